@@ -1,0 +1,66 @@
+/* One rank's part of a partitioned grid, with one layer of ghosts and the median dual's topology.
+ *
+ * A rank holds every cell, boundary face and edge that touches a point it owns. So the dual is
+ * complete round each owned point, and an edge between two ranks stands on both. */
+#ifndef UW_GRID_DOMAIN_H
+#define UW_GRID_DOMAIN_H
+
+#include "mesh/grid/grid.h"
+#include "mesh/parallel/halo.h"
+
+/* Elements of one shape, in local point numbers. Cells have positive volume; boundary faces point
+ * out of the flow. An element counts once, on the rank that owns its first node. */
+typedef struct {
+  int32_t count;
+  int32_t *nodes;
+  int32_t *marker; /* for faces; NULL for cells */
+} uw_local_elements;
+
+/* The share of one owned point in the boundary of one kind. Patches of symmetry markers are kept
+ * apart by face direction (within a degree or so is one), so that a corner has one per plane. */
+typedef struct {
+  int32_t point;
+  uw_boundary kind;
+} uw_patch;
+
+typedef struct {
+  uw_pool pool;
+  MPI_Comm comm;
+  int dim;
+
+  /* Owned points come first, in a bandwidth-reducing order, then ghosts by global number. */
+  int32_t owned, points;
+  int64_t total_points;
+  int64_t *global;   /* per point; owned points are consecutive, and ranks are in order */
+  int64_t *original; /* per point: its number in the grid as given */
+  double *x;         /* dim per point, as given */
+  uw_halo *halo;
+
+  uw_local_elements elements[UW_SHAPE_COUNT];
+  int marker_count;
+  uw_marker *markers;
+  uint8_t *on_boundary; /* per point, ghosts too: bit k is set if it touches uw_boundary k */
+
+  /* edge[e][0] < edge[e][1], so the first end is owned. Sorted by first end, then second. */
+  int32_t edges;
+  int32_t (*edge)[2];
+
+  /* Sorted by point, then kind. */
+  int32_t patches;
+  uw_patch *patch;
+
+  /* Implicit lines from the walls outward, over owned points: line k is
+   * line_point[line_start[k] .. line_start[k + 1]). */
+  int32_t lines;
+  int32_t *line_start, *line_point;
+} uw_domain;
+
+/* Collective. Partitions the slices (weighted by coupling, keeping implicit lines whole), migrates
+ * them and builds the domain. Every marker with boundary faces must have its kind set; markers
+ * inside the grid are ignored. A tangled or unclosed grid is refused with the place named.
+ * Frees `slice` as early as it can, on failure too. */
+uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, uw_domain **domain,
+                           uw_error *error);
+void uw_domain_destroy(uw_domain *domain);
+
+#endif

@@ -1,0 +1,13 @@
+/* All ranks agree on failure, so that none is left waiting. */
+#ifndef UW_PARALLEL_AGREE_H
+#define UW_PARALLEL_AGREE_H
+
+#include "kernels/error.h"
+
+#include <mpi.h>
+
+/* Collective. If any rank passes a failure, every rank gets the status and the message of the
+ * lowest such rank. Use it between local work that can fail and the next communication. */
+uw_status uw_agree(MPI_Comm comm, uw_status status, uw_error *error);
+
+#endif

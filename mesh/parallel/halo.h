@@ -1,0 +1,33 @@
+/* Halo exchange. Rank r owns a contiguous range of global items, in rank order. A local array holds
+ * the owned items and then the ghosts, each `width` doubles. Forward copies owned values to their
+ * ghosts; transpose adds ghost values into their owners, in a fixed order. */
+#ifndef UW_PARALLEL_HALO_H
+#define UW_PARALLEL_HALO_H
+
+#include "kernels/profile.h"
+#include "mesh/parallel/agree.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct uw_halo uw_halo;
+
+/* Collective. `ghosts` are global numbers owned by other ranks, strictly ascending.
+ * Buffers are sized for `width`; `profile` (may be NULL) counts the messages. */
+uw_status uw_halo_create(MPI_Comm comm, int32_t owned, int32_t ghost_count, const int64_t *ghosts,
+                         int width, uw_profile *profile, uw_halo **halo, uw_error *error);
+void uw_halo_destroy(uw_halo *halo);
+
+/* Collective. Makes room for exchanges up to this width. */
+uw_status uw_halo_reserve(uw_halo *halo, int width, uw_error *error);
+
+/* Collective among neighbours; one exchange at a time on a halo. `ghost` need not follow `owned`
+ * in memory. Forward only reads `owned`; transpose only reads `ghost`, and adds in `end`. */
+void uw_halo_begin(uw_halo *halo, bool transpose, int width, double *owned, double *ghost);
+void uw_halo_end(uw_halo *halo);
+
+/* Begin and end, on one array of owned items and then ghosts. */
+void uw_halo_forward(uw_halo *halo, int width, double *values);
+void uw_halo_transpose(uw_halo *halo, int width, double *values);
+
+#endif

@@ -1,0 +1,92 @@
+/* The discrete flow equations R(W) = 0 on a domain, and their exact derivatives.
+ *
+ * W holds, per owned point, density, momentum, total energy and, in turbulent flow, density times
+ * the Spalart-Allmaras variable over 1000 free-stream viscosities. The free stream has density 1
+ * and speed of sound 1. Vectors in this interface have no ghosts. Every function is collective. */
+#ifndef UW_FLOW_FLOW_H
+#define UW_FLOW_FLOW_H
+
+#include "kernels/isa.h"
+#include "mesh/grid/metrics.h"
+
+typedef enum { UW_EULER, UW_LAMINAR, UW_SA, UW_SA_NOFT2, UW_SA_EDWARDS } uw_model;
+typedef enum { UW_JST, UW_ROE, UW_VAN_LEER } uw_scheme;
+
+typedef struct {
+  uw_model model;
+  uw_scheme scheme;
+  bool limiter;                  /* of the upwind schemes' reconstruction */
+  double mach, alpha;            /* alpha in degrees */
+  double reynolds, length;       /* the Reynolds number is based on this length */
+  double temperature;            /* kelvin */
+  int up;                        /* the lift axis: 1 or 2 */
+  double jst_second, jst_fourth; /* dissipation coefficients */
+  /* Ratios to the free stream's static values; 0 means the free stream's own. */
+  double inlet_total_pressure, inlet_total_temperature, outlet_pressure;
+} uw_conditions;
+
+/* SA with JST at 288.15 K, y up, length 1; the Mach and Reynolds numbers are left 0. */
+uw_conditions uw_default_conditions(void);
+
+/* The conditions that have derivatives. */
+typedef enum { UW_ALPHA, UW_MACH, UW_REYNOLDS, UW_PARAMETER_COUNT } uw_parameter;
+
+typedef struct uw_flow uw_flow;
+
+/* `domain` and `metrics` must outlast the flow. `profile` may be NULL. */
+uw_status uw_flow_create(const uw_domain *domain, const uw_metrics *metrics,
+                         const uw_conditions *conditions, uw_isa isa, uw_profile *profile,
+                         uw_flow **flow, uw_error *error);
+void uw_flow_destroy(uw_flow *flow);
+
+/* Takes new numbers (the model and the scheme must stay), and reads the metrics again. */
+uw_status uw_flow_update(uw_flow *flow, const uw_conditions *conditions, uw_error *error);
+
+const uw_domain *uw_flow_domain(const uw_flow *flow);
+const uw_metrics *uw_flow_metrics(const uw_flow *flow);
+const uw_conditions *uw_flow_conditions(const uw_flow *flow);
+
+/* Unknowns per point. */
+int uw_flow_block(const uw_flow *flow);
+
+/* The free stream, at rest on no-slip walls. */
+void uw_flow_free_stream(const uw_flow *flow, double *w);
+
+/* Sets r = R(w). `force`, unless NULL, gets dim values per owned point: the force of the flow on
+ * the walls there, with pressure counted from the free stream's. `w` becomes the current state, at
+ * which all derivatives are taken. */
+void uw_flow_residual(uw_flow *flow, const double *w, double *r, double *force);
+
+/* The norm of a residual that convergence is judged by. */
+double uw_flow_norm(const uw_flow *flow, const double *r);
+
+/* The derivatives of  weight . R + force_weight . force  at the current state. Either weight may be
+ * NULL for zero, and any result NULL if it is not wanted. Results are set, not added to. */
+typedef struct {
+  double *w;           /* block per owned point */
+  double *parameters;  /* UW_PARAMETER_COUNT, summed over ranks */
+  uw_metrics *metrics; /* for uw_metrics_reverse */
+} uw_flow_gradient;
+uw_status uw_flow_reverse(uw_flow *flow, const double *weight, const double *force_weight,
+                          const uw_flow_gradient *gradient, uw_error *error);
+
+/* The derivatives of R and of the force along a direction, at the current state, by a complex step
+ * through the source of the residual. Any part of the direction, and either result, may be NULL. */
+typedef struct {
+  const double *w;
+  const double *parameters;
+  const uw_metrics *metrics; /* from uw_metrics_tangent */
+} uw_flow_direction;
+uw_status uw_flow_tangent(uw_flow *flow, const uw_flow_direction *direction, double *r_dot,
+                          double *force_dot, uw_error *error);
+
+/* Values at owned points of the current state, for output. */
+typedef struct {
+  double density, velocity[3], pressure, temperature; /* free stream: 1, mach, 1 / 1.4, 1 */
+  double mach, pressure_coefficient;
+  double nu_tilde, eddy_viscosity; /* over the free stream's laminar values */
+  double viscosity;                /* in the units of density, velocity and the grid */
+} uw_point_values;
+uw_point_values uw_flow_values(const uw_flow *flow, int32_t point);
+
+#endif

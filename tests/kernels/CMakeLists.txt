@@ -1,0 +1,1 @@
+uw_add_test(pool uw_kernels)
