@@ -1,0 +1,1 @@
+uw_add_test(box uw_grid SOURCES audit.c)
