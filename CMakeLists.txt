@@ -3,6 +3,7 @@ project(Upwash VERSION 0.1.0 LANGUAGES C DESCRIPTION "Solver for the discrete ad
 
 option(UPWASH_TESTS "Build the tests (needs Check)" OFF)
 option(UPWASH_WERROR "Treat compiler warnings as errors" OFF)
+set(UPWASH_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -11,6 +12,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
+include(cmake/Sanitizers.cmake)
 
 # Each layer may use only those before it.
 foreach(layer kernels mesh/parallel mesh/grid io solver/linear solver/flow solver/adjoint
@@ -20,7 +22,10 @@ foreach(layer kernels mesh/parallel mesh/grid io solver/linear solver/flow solve
   endif()
 endforeach()
 
+include(cmake/Libraries.cmake)
+
 if(UPWASH_TESTS)
+  include(cmake/Python.cmake)
   enable_testing()
   add_subdirectory(tests)
 endif()

@@ -10,10 +10,15 @@ set(UW_TEST_ENVIRONMENT
   OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
 
-# uw_add_test(<name> <library> [RUNS <ranks>x<threads>...] [SOURCES <file>...] [TIMEOUT <seconds>])
+# What the race check builds; it runs the tests labelled threaded-kernels.
+add_custom_target(threaded_kernel_tests)
+
+# uw_add_test(<name> <library> [RUNS <ranks>x<threads>...] [SOURCES <file>...] [TIMEOUT <seconds>]
+#             [LABELS <label>...])
 # Builds <name>_test.c and runs it once per layout (default 1x1), as <folder>.<name>.<layout>.
+# Sanitized runs leave out the tests labelled `long` or `python`.
 function(uw_add_test name library)
-  cmake_parse_arguments(PARSE_ARGV 2 ARG "" "TIMEOUT" "RUNS;SOURCES")
+  cmake_parse_arguments(PARSE_ARGV 2 ARG "" "TIMEOUT" "RUNS;SOURCES;LABELS")
   if(NOT ARG_RUNS)
     set(ARG_RUNS 1x1)
   endif()
@@ -34,7 +39,12 @@ function(uw_add_test name library)
     endif()
     add_test(NAME ${folder}.${name}.${run} COMMAND ${launch} $<TARGET_FILE:${target}>)
     math(EXPR cores "${ranks} * ${threads}")
-    set_tests_properties(${folder}.${name}.${run} PROPERTIES
+    set(labels ${ARG_LABELS})
+    if(folder STREQUAL kernels AND ranks EQUAL 1 AND threads GREATER 1)
+      list(APPEND labels threaded-kernels)
+      add_dependencies(threaded_kernel_tests ${target})
+    endif()
+    set_tests_properties(${folder}.${name}.${run} PROPERTIES LABELS "${labels}"
       TIMEOUT ${ARG_TIMEOUT} SKIP_RETURN_CODE 77 PROCESSORS ${cores}
       ENVIRONMENT "${UW_TEST_ENVIRONMENT};OMP_NUM_THREADS=${threads}")
   endforeach()

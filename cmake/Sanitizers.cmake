@@ -1,0 +1,17 @@
+# UPWASH_SANITIZE builds everything with the given -fsanitize list, and makes any finding fatal.
+
+if(NOT UPWASH_SANITIZE)
+  return()
+endif()
+
+# -O3 makes the instrumented kernels several times slower to compile, for little at run time.
+set(CMAKE_C_FLAGS_RELEASE "-O1 -g1")
+add_compile_options(-fsanitize=${UPWASH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+add_link_options(-fsanitize=${UPWASH_SANITIZE})
+
+add_library(uw_sanitizer_settings OBJECT ${PROJECT_SOURCE_DIR}/tests/support/sanitizers.c)
+target_link_libraries(uw_sanitizer_settings PRIVATE MPI::MPI_C)
+target_link_libraries(uw_options INTERFACE
+  $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:$<TARGET_OBJECTS:uw_sanitizer_settings>>
+  MPI::MPI_C)
+add_dependencies(uw_options uw_sanitizer_settings)
