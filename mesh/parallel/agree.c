@@ -11,3 +11,7 @@ uw_status uw_agree(MPI_Comm comm, uw_status status, uw_error *error) {
   MPI_Bcast(error->message, sizeof error->message, MPI_CHAR, first, comm);
   return (uw_status)code;
 }
+
+uw_status uw_agree_allocated(MPI_Comm comm, const uw_pool *pool, uw_error *error) {
+  return uw_agree(comm, uw_pool_check(pool, error), error);
+}

@@ -2,12 +2,15 @@
 #ifndef UW_PARALLEL_AGREE_H
 #define UW_PARALLEL_AGREE_H
 
-#include "kernels/error.h"
+#include "kernels/pool.h"
 
 #include <mpi.h>
 
 /* Collective. If any rank passes a failure, every rank gets the status and the message of the
  * lowest such rank. Use it between local work that can fail and the next communication. */
 uw_status uw_agree(MPI_Comm comm, uw_status status, uw_error *error);
+
+/* Collective. Fails on all ranks if an allocation from `pool` has failed on any. */
+uw_status uw_agree_allocated(MPI_Comm comm, const uw_pool *pool, uw_error *error);
 
 #endif

@@ -22,4 +22,8 @@ uw_status uw_ranges(MPI_Comm comm, int64_t owned, uw_pool *pool, int64_t **start
 /* The rank whose range holds `item`. */
 int uw_owner(const int64_t *start, int ranks, int64_t item);
 
+/* Collective. Gives every rank the items of all, in rank order, in an array from `pool`. */
+uw_status uw_gather_all(MPI_Comm comm, int64_t count, const void *items, size_t size, uw_pool *pool,
+                        void **all, int64_t *total, uw_error *error);
+
 #endif

@@ -13,7 +13,8 @@
 typedef struct uw_halo uw_halo;
 
 /* Collective. `ghosts` are global numbers owned by other ranks, strictly ascending.
- * Buffers are sized for `width`; `profile` (may be NULL) counts the messages. */
+ * Buffers are sized for `width`; `profile` (may be NULL) counts the messages. `comm` must outlast
+ * the halo. Exchanges on several halos may overlap if all ranks begin them in the same order. */
 uw_status uw_halo_create(MPI_Comm comm, int32_t owned, int32_t ghost_count, const int64_t *ghosts,
                          int width, uw_profile *profile, uw_halo **halo, uw_error *error);
 void uw_halo_destroy(uw_halo *halo);
@@ -29,5 +30,13 @@ void uw_halo_end(uw_halo *halo);
 /* Begin and end, on one array of owned items and then ghosts. */
 void uw_halo_forward(uw_halo *halo, int width, double *values);
 void uw_halo_transpose(uw_halo *halo, int width, double *values);
+
+/* The ghosts of a rank that owns [first, first + owned) and refers to these global numbers: those
+ * outside its range, ascending and each once, in an array from `pool`. */
+uw_status uw_ghosts_find(int64_t first, int32_t owned, int64_t count, const int64_t *numbers,
+                         uw_pool *pool, int64_t **ghosts, int32_t *ghost_count, uw_error *error);
+
+/* The position of `number` in such a list, or -1. */
+int32_t uw_ghost_position(const int64_t *ghosts, int32_t ghost_count, int64_t number);
 
 #endif

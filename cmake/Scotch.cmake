@@ -1,0 +1,42 @@
+# Offers Scotch as Scotch::Scotch, with PT-Scotch if that was built on the MPI in use.
+# For Scotch's 64-bit build, set SCOTCH_INCLUDE_DIR and SCOTCH_LIBRARY to its folder and file.
+option(UPWASH_PTSCOTCH "Partition large graphs in parallel, if PT-Scotch fits this MPI" ON)
+
+find_path(SCOTCH_INCLUDE_DIR scotch.h PATH_SUFFIXES scotch REQUIRED)
+find_library(SCOTCH_LIBRARY scotch REQUIRED)
+get_filename_component(scotch_folder ${SCOTCH_LIBRARY} DIRECTORY)
+find_library(SCOTCH_ERROR_LIBRARY scotcherr HINTS ${scotch_folder} REQUIRED)
+find_library(PTSCOTCH_LIBRARY ptscotch HINTS ${scotch_folder})
+
+# A shared PT-Scotch names the MPI library that it needs. Mixing two would link, and then crash.
+function(uw_ptscotch_fits result)
+  set(${result} TRUE PARENT_SCOPE)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${PTSCOTCH_LIBRARY} OUTPUT_VARIABLE dump ERROR_QUIET)
+  if(NOT dump MATCHES "NEEDED +(libmpi[a-z]*\\.so[.0-9]*)")
+    return()
+  endif()
+  set(needed ${CMAKE_MATCH_1})
+  foreach(library ${MPI_C_LIBRARIES})
+    execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${library} OUTPUT_VARIABLE dump ERROR_QUIET)
+    if(dump MATCHES "SONAME +(libmpi[a-z]*\\.so[.0-9]*)" AND NOT CMAKE_MATCH_1 STREQUAL needed)
+      set(${result} FALSE PARENT_SCOPE)
+    endif()
+  endforeach()
+endfunction()
+
+set(UW_HAVE_PTSCOTCH FALSE)
+if(UPWASH_PTSCOTCH AND PTSCOTCH_LIBRARY AND EXISTS ${SCOTCH_INCLUDE_DIR}/ptscotch.h)
+  uw_ptscotch_fits(UW_HAVE_PTSCOTCH)
+endif()
+
+if(NOT TARGET Scotch::Scotch)
+  add_library(Scotch::Scotch INTERFACE IMPORTED)
+  target_include_directories(Scotch::Scotch INTERFACE ${SCOTCH_INCLUDE_DIR})
+  if(UW_HAVE_PTSCOTCH)
+    target_compile_definitions(Scotch::Scotch INTERFACE UW_HAVE_PTSCOTCH)
+    target_link_libraries(Scotch::Scotch INTERFACE ${PTSCOTCH_LIBRARY})
+  else()
+    message(STATUS "No PT-Scotch for this MPI: graphs will be partitioned on one rank")
+  endif()
+  target_link_libraries(Scotch::Scotch INTERFACE ${SCOTCH_LIBRARY} ${SCOTCH_ERROR_LIBRARY})
+endif()
