@@ -18,6 +18,9 @@ const uw_shape_info uw_shapes[UW_SHAPE_COUNT] = {
 };
 // clang-format on
 
+const char *const uw_boundary_names[UW_BOUNDARY_COUNT] = {"unset",    "wall",  "slip",  "symmetry",
+                                                          "farfield", "inlet", "outlet"};
+
 static int64_t grown(int64_t capacity) {
   return capacity + capacity / 2 + 64;
 }

@@ -38,6 +38,9 @@ typedef enum {
   UW_BOUNDARY_COUNT
 } uw_boundary;
 
+/* "unset", "wall", and so on, as case files spell them. */
+extern const char *const uw_boundary_names[UW_BOUNDARY_COUNT];
+
 typedef struct {
   char *name;
   uw_boundary kind; /* as the file states it, if it does; the case may overrule it */

@@ -1,0 +1,1 @@
+uw_add_layer(uw_io uw_grid ZLIB::ZLIB PkgConfig::INIH PkgConfig::JANSSON)
