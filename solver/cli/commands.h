@@ -1,0 +1,21 @@
+/* The table of commands, in the order of the help. */
+#ifndef UW_CLI_COMMANDS_H
+#define UW_CLI_COMMANDS_H
+
+#include "solver/cli/cli.h"
+
+/* X(name) stands for `const uw_command uw_command_name`, defined in commands/name.c. */
+// clang-format off
+#define UW_COMMANDS(X) \
+  /* cases */ \
+  /* linear systems */ \
+  /* mesh files */ \
+  /* grid generators */ \
+  /* the machine */ \
+  /* end */
+// clang-format on
+
+#define UW_DECLARE_COMMAND(name) extern const uw_command uw_command_##name;
+UW_COMMANDS(UW_DECLARE_COMMAND)
+
+#endif

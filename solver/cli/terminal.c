@@ -1,0 +1,97 @@
+/* What the program says: progress, notes, warnings, results and the profile. */
+#include "io/escape.h"
+#include "io/summary.h"
+#include "solver/cli/cli.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { LINE_SIZE = 4096 };
+static const double live_interval = 0.1, plain_interval = 2;
+
+void uw_cli_clear_progress(uw_cli *cli) {
+  if (cli->line_open) fputs("\r\033[K", stderr);
+  cli->line_open = false;
+}
+
+/* Names from files may hold control characters, which must not reach the terminal. */
+static void print_line(uw_cli *cli, FILE *stream, const char *prefix, const char *format,
+                       va_list arguments) {
+  if (cli->rank != 0) return;
+  char line[LINE_SIZE];
+  vsnprintf(line, sizeof line, format, arguments);
+  UW_SCRATCH(pool);
+  uw_cli_clear_progress(cli);
+  fprintf(stream, "%s%s\n", prefix, uw_escape(&pool, UW_ESCAPE_PLAIN, line));
+  fflush(stream);
+}
+
+static void print_live_line(uw_cli *cli, const char *format, va_list arguments) {
+  char line[LINE_SIZE];
+  vsnprintf(line, sizeof line, format, arguments);
+  struct winsize window = {0};
+  const int known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1;
+  fprintf(stderr, "\r%.*s\033[K", known ? window.ws_col - 1 : 79, line);
+  cli->line_open = true;
+}
+
+void uw_cli_progress(uw_cli *cli, const char *format, ...) {
+  const double now = uw_seconds();
+  if (cli->rank != 0 || now - cli->last_progress < (cli->terminal ? live_interval : plain_interval))
+    return;
+  cli->last_progress = now;
+  va_list arguments;
+  va_start(arguments, format);
+  if (cli->terminal)
+    print_live_line(cli, format, arguments);
+  else
+    print_line(cli, stderr, "", format, arguments);
+  va_end(arguments);
+}
+
+void uw_cli_note(uw_cli *cli, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print_line(cli, stderr, "", format, arguments);
+  va_end(arguments);
+}
+
+void uw_cli_warn(uw_cli *cli, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print_line(cli, stderr, "warning: ", format, arguments);
+  va_end(arguments);
+}
+
+void uw_cli_result(uw_cli *cli, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  print_line(cli, stdout, "", format, arguments);
+  va_end(arguments);
+}
+
+static double member(const json_t *region, const char *key) {
+  return json_number_value(json_object_get(region, key));
+}
+
+void uw_cli_print_profile(uw_cli *cli) {
+  json_t *regions = uw_profile_json(cli->comm, cli->profile);
+  uw_cli_result(cli, "\n%-28s %5s %9s %10s %9s %10s %8s", "region", "level", "calls", "seconds",
+                "max/mean", "GB", "GB/s");
+  for (size_t k = 0; k < json_array_size(regions); k++) {
+    const json_t *region = json_array_get(regions, k);
+    const double seconds = member(region, "seconds"), mean = member(region, "mean_seconds");
+    const double gigabytes = member(region, "bytes") / 1e9;
+    char level[16] = "", traffic[64] = "";
+    if (json_is_integer(json_object_get(region, "level")))
+      snprintf(level, sizeof level, "%.0f", member(region, "level"));
+    if (gigabytes > 0 && seconds > 0)
+      snprintf(traffic, sizeof traffic, " %10.3f %8.1f", gigabytes, gigabytes / seconds);
+    uw_cli_result(cli, "%-28s %5s %9.0f %10.4f %9.2f%s",
+                  json_string_value(json_object_get(region, "name")), level,
+                  member(region, "calls"), seconds, mean > 0 ? seconds / mean : 1, traffic);
+  }
+  json_decref(regions);
+}
