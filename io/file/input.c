@@ -92,9 +92,16 @@ uw_status uw_input_open(uw_input *in, const char *path, uw_error *error) {
   in->size = info.st_size;
   in->compressed = !gzdirect(in->file);
   UW_TRY(fill(in));
-  size_t mark;
-  in->encoding = uw_encoding_detect((unsigned char *)in->buffer, in->end, &mark);
-  return mark || in->encoding != UW_BYTES ? jump(in, (int64_t)mark) : UW_OK;
+  in->encoding = uw_encoding_detect((unsigned char *)in->buffer, in->end, &in->mark);
+  return in->mark || in->encoding != UW_BYTES ? uw_input_rewind(in) : UW_OK;
+}
+
+uw_status uw_input_rewind(uw_input *in) {
+  in->line = in->repeats = 0;
+  in->cursor = NULL;
+  in->binary = false;
+  in->decimal_mark = 0;
+  return jump(in, (int64_t)in->mark);
 }
 
 void uw_input_close(uw_input *in) {

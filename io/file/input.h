@@ -29,6 +29,7 @@ typedef struct {
   char *buffer, *clean;
   size_t begin, end, capacity, clean_capacity;
   int64_t offset, size, repeats;
+  size_t mark;
   double repeated;
   bool drained, non_ascii, binary, decimal_commas;
   char decimal_mark;
@@ -61,6 +62,9 @@ uw_status uw_input_read_reals(uw_input *in, int width, bool big_endian, int64_t 
  * starts over to go back. Seeking past the end fails. */
 int64_t uw_input_tell(const uw_input *in);
 uw_status uw_input_seek(uw_input *in, int64_t position);
+
+/* Starts over from the first line. */
+uw_status uw_input_rewind(uw_input *in);
 
 /* The unpacked size, for which a gzipped file is read through once. */
 uw_status uw_input_size(uw_input *in, int64_t *size);

@@ -1,0 +1,35 @@
+/* The blocks of a Plot3D grid file: text, Fortran records or plain binary; 2D or 3D; one block or
+ * several; single or double precision; either byte order. The file's size tells which. */
+#ifndef UW_IO_PLOT3D_H
+#define UW_IO_PLOT3D_H
+
+#include "io/file/input.h"
+#include "io/file/share.h"
+
+/* Point (i, j, k) of a block has the number first + i + n[0] * (j + n[1] * k). */
+typedef struct {
+  int n[3];
+  int64_t first;
+} uw_block;
+
+typedef struct {
+  int dim; /* coordinates in the file; with 2, z is 0 and n[2] is 1 */
+  int count;
+  uw_block *block;
+  int64_t points;
+  uw_span held; /* the points whose coordinates are here */
+  double *x;    /* three per point */
+} uw_blocks;
+
+/* Reads all points, into arrays from `pool`. */
+uw_status uw_plot3d_read_blocks(const char *path, uw_pool *pool, uw_blocks *blocks,
+                                uw_error *error);
+
+/* Reads one share of the points. */
+uw_status uw_plot3d_read_share(uw_input *in, uw_share share, uw_pool *pool, uw_blocks *blocks);
+
+static inline int64_t uw_block_points(const uw_block *block) {
+  return (int64_t)block->n[0] * block->n[1] * block->n[2];
+}
+
+#endif
