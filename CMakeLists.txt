@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(Upwash VERSION 0.1.0 LANGUAGES C DESCRIPTION "Solver for the discrete adjoint RANS equations")
 
 option(UPWASH_TESTS "Build the tests (needs Check)" OFF)
+option(UPWASH_LIKWID "Put likwid markers round the kernels (links likwid, which is GPL-3)" OFF)
 option(UPWASH_WERROR "Treat compiler warnings as errors" OFF)
 set(UPWASH_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
 

@@ -1,5 +1,7 @@
 #include "kernels/profile.h"
 
+#include "kernels/markers.h"
+
 #include <string.h>
 #include <time.h>
 
@@ -21,13 +23,19 @@ static uw_region *find_region(uw_profile *profile, const char *name, int level) 
 
 uw_region *uw_profile_begin(uw_profile *profile, const char *name, int level) {
   uw_region *region = profile ? find_region(profile, name, level) : NULL;
-  if (region) region->started = uw_seconds();
+  if (!region) return NULL;
+  region->pages = profile->pages;
+  uw_marker_start(name, level);
+  region->started = uw_seconds();
   return region;
 }
 
 void uw_profile_end(uw_region *region, double bytes) {
   if (!region) return;
-  region->seconds += uw_seconds() - region->started;
+  const double now = uw_seconds();
+  uw_marker_stop(region->name, region->level);
+  if (region->pages) uw_pages_follow_peak(region->pages, now);
+  region->seconds += now - region->started;
   region->bytes += bytes;
   region->calls++;
 }

@@ -3,6 +3,8 @@
 #ifndef UW_KERNELS_PROFILE_H
 #define UW_KERNELS_PROFILE_H
 
+#include "kernels/pages.h"
+
 #include <stdint.h>
 
 enum { UW_PROFILE_REGIONS = 256, UW_NO_LEVEL = -1 };
@@ -12,6 +14,7 @@ typedef struct {
   int level;        /* the AMG level, or UW_NO_LEVEL */
   int64_t calls;
   double seconds, bytes, started;
+  uw_pages *pages; /* the profile's */
 } uw_region;
 
 /* Start from {0}. */
@@ -19,6 +22,7 @@ typedef struct uw_profile {
   int count;
   uw_region regions[UW_PROFILE_REGIONS];
   int64_t messages, message_bytes, reductions; /* sent by this rank */
+  uw_pages *pages; /* unless NULL, follows where the memory lies as regions end */
 } uw_profile;
 
 /* Seconds on a monotonic clock. */
