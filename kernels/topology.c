@@ -89,7 +89,7 @@ uw_status uw_topology_load(const char *synthetic, uw_topology *t, uw_error *erro
   if (hwloc_topology_is_thissystem(t->hwloc)) t->quota = container_quota();
   hwloc_obj_t socket = hwloc_get_obj_by_type(t->hwloc, HWLOC_OBJ_PACKAGE, 0);
   const char *model = socket ? hwloc_obj_get_info_by_name(socket, "CPUModel") : NULL;
-  snprintf(t->model, sizeof t->model, "%s", model ? model : "unnamed processor");
+  snprintf(t->model, sizeof t->model, "%s", model ? model : "Machine");
   for (size_t end = strlen(t->model); end > 0 && t->model[end - 1] == ' ';) t->model[--end] = '\0';
   return UW_OK;
 }

@@ -7,8 +7,9 @@
  * sweeps of block ILU on A1 in RCM order, under restricted Schwarz with overlap 1 on several ranks.
  * Settings of one fill that follow each other share the factorisation; each is charged its time.
  * -weighted first repartitions the system, untimed. A solve is given up after `patience` times the
- * best time so far, or with -prune as soon as an ILU setting is slower than that best. Those decisions use processor time, which other
- * work on the machine disturbs less than it does the wall time that is reported. */
+ * best time so far, or with -prune as soon as an ILU setting is slower than that best. Those
+ * decisions use processor time, which other work on the machine disturbs less than it does the wall
+ * time that is reported. */
 #include "perf/programs/petsc_system.h"
 
 #include <time.h>
@@ -110,7 +111,8 @@ static PetscErrorCode build(Mat a1, int fill, preconditioner *p) {
   return 0;
 }
 
-/* Preconditions with Richardson sweeps of `pc` on A1. One sweep is `pc` itself, at no extra cost. */
+/* Preconditions with Richardson sweeps of `pc` on A1. One sweep is `pc` itself, at no extra cost.
+ */
 static PetscErrorCode use_sweeps(KSP ksp, PC pc, int sweeps) {
   PC outer;
   KSP inner;
@@ -171,7 +173,7 @@ static PetscErrorCode solve(const uw_petsc_system *system, const preconditioner 
 /* Why not to factorise with more fill than `last` had, or NULL. Factors grow at most with the
  * square of the fill, and their cost at least in proportion to it. */
 static const char *reason_to_skip(const preconditioner *last, int fill, double allowed) {
-  if (!last->pc || last->fill == BOOMERAMG || fill <= last->fill) return NULL;
+  if (last->fill < 0 || fill <= last->fill) return NULL;
   const double growth = (fill + 1.0) / (last->fill + 1.0);
   const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
   if (last->bytes * growth * growth > 0.5 * memory) return "does not fit";
@@ -204,14 +206,15 @@ static PetscErrorCode try_settings(const uw_petsc_system *system) {
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-prune", &prune, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-patience", &patience, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-best", &best, NULL));
-  preconditioner p = {0};
+  preconditioner p = {0}, richest = {.fill = -1};
   for (int k = 0; k < count; k++) {
     setting s;
     PetscCall(parse(names[k], &s));
     const double allowed = best * (prune && s.fill != BOOMERAMG ? 1 : patience);
-    trial t = {.outcome = reason_to_skip(&p, s.fill, allowed), .residual = 1};
+    trial t = {.outcome = reason_to_skip(&richest, s.fill, allowed), .residual = 1};
     if (!t.outcome) {
       if (!p.pc || p.fill != s.fill) PetscCall(build(system->a1, s.fill, &p));
+      if (p.fill > richest.fill) richest = p;
       PetscCall(solve(system, &p, s, allowed, &t));
     }
     if (strcmp(t.outcome, "converged") == 0 && t.time.cpu < best) best = t.time.cpu;

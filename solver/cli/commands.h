@@ -12,6 +12,7 @@
   /* mesh files */ \
   /* grid generators */ \
   /* the machine */ \
+  X(topology) \
   /* end */
 // clang-format on
 

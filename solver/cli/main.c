@@ -1,8 +1,9 @@
 /* The program: finds the command, runs it under MPI, and turns its status into an exit status. */
+#include "kernels/markers.h"
 #include "kernels/nearest.h"
 #include "solver/cli/commands.h"
+#include "solver/cli/machine.h"
 
-#include <omp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +11,6 @@
 #include <unistd.h>
 
 enum { EXIT_CONVERGED, EXIT_UNCONVERGED, EXIT_BAD_INPUT, EXIT_NO_ROOM };
-enum { MOST_THREADS = 4096 };
 
 #define ADDRESS_OF_COMMAND(name) &uw_command_##name,
 static const uw_command *const commands[] = {UW_COMMANDS(ADDRESS_OF_COMMAND) NULL};
@@ -61,26 +61,21 @@ static uw_status find_command(const char *name, const uw_command **command, uw_e
                  nearest.best ? nearest.best : "--help");
 }
 
-/* Unless told otherwise, the ranks of a node share its cores instead of each taking them all. */
-static int default_threads(MPI_Comm comm) {
-  MPI_Comm node;
-  int neighbours;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  MPI_Comm_size(node, &neighbours);
-  MPI_Comm_free(&node);
-  const int threads = omp_get_max_threads();
-  const int share = (int)sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-  if (getenv("OMP_NUM_THREADS") || threads <= share) return threads;
-  return share > 1 ? share : 1;
-}
-
 static uw_status run_command(uw_cli *cli, int count, char **words, uw_error *error) {
-  int threads = default_threads(cli->comm);
   UW_TRY(uw_agree(cli->comm, uw_cli_parse(cli, count, words, error), error));
-  UW_TRY(uw_cli_integer(cli, "--threads", 1, MOST_THREADS, &threads, error));
-  omp_set_num_threads(threads);
-  UW_TRY(uw_agree(cli->comm, cli->command->run(cli, error), error));
-  if (uw_cli_flag(cli, "--profile")) uw_cli_print_profile(cli);
+  UW_TRY(uw_cli_place_threads(cli, error));
+  uw_pages pages = {0};
+  const bool profiled = uw_cli_flag(cli, "--profile");
+  cli->profile->pages = profiled ? &pages : NULL;
+  uw_markers_open();
+  const uw_status status = cli->command->run(cli, error);
+  uw_markers_close();
+  cli->profile->pages = NULL;
+  UW_TRY(uw_agree(cli->comm, status, error));
+  if (!profiled) return UW_OK;
+  uw_cli_print_profile(cli);
+  if (pages.peak_when_taken == 0) uw_pages_follow_peak(&pages, uw_seconds());
+  uw_cli_print_pages(cli, &pages);
   return UW_OK;
 }
 

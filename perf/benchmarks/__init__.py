@@ -1,0 +1,1 @@
+"""The benchmarks of Upwash, one module each. Start them with perf/run."""

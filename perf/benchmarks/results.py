@@ -1,0 +1,72 @@
+"""Results on disk, their tables, and the places in the manual that show them."""
+
+import json
+import math
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from . import launch
+from .launch import Row
+
+FORMAT = 1
+
+
+class Results:
+    """The rows of one benchmark by key. A new run replaces only the rows that it measures."""
+
+    def __init__(self, folder: Path, name: str):
+        self.folder, self.name, self.path = folder, name, folder / f"{name}.json"
+        stored = json.loads(self.path.read_text()) if self.path.exists() else {}
+        self.machine: str = stored.get("machine", "")
+        self.rows: dict[str, Row] = stored["rows"] if stored.get("format") == FORMAT else {}
+        self.checked = False
+
+    def add(self, key: str, row: Row) -> None:
+        """Saves at once, so that an interrupted run keeps what it has measured."""
+        if not self.checked:
+            here, self.checked = launch.machine(), True
+            if self.rows and here != self.machine:
+                raise launch.Failure(f"{self.path} is from another machine: choose another --out")
+            self.machine = here
+        self.rows[key] = row
+        self.folder.mkdir(parents=True, exist_ok=True)
+        record = {"format": FORMAT, "machine": self.machine, "rows": self.rows}
+        partial = self.path.with_suffix(".partial")
+        partial.write_text(json.dumps(record, indent=1) + "\n")
+        partial.replace(self.path)
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table whose columns also line up as plain text."""
+    cells = [list(header)] + [[str(cell) for cell in row] for row in rows]
+    widths = [max(len(row[k]) for row in cells) for k in range(len(header))]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |"
+        for row in cells)
+
+
+def figure(value: float) -> str:
+    """Three significant digits, without an exponent."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
+
+
+def update_docs(results: Results, table: str) -> None:
+    """Replaces what stands between <!-- perf NAME --> and <!-- end -->, and the picture."""
+    docs = launch.ROOT / "docs"
+    place = re.compile(rf"(<!-- perf {results.name} -->\n).*?(<!-- end -->)", re.S)
+    picture = results.path.with_suffix(".svg")
+    text = f"{table}\n\nMeasured on: {results.machine}.\n"
+    if picture.exists():
+        (docs / "figures").mkdir(exist_ok=True)
+        shutil.copy(picture, docs / "figures")
+        text += f"\n![{results.name}](figures/{picture.name})\n"
+    for page in sorted(docs.glob("*.md")):
+        new, count = place.subn(lambda found: found[1] + text + found[2], page.read_text())
+        if count:
+            page.write_text(new)
+            launch.note(f"{results.name}: updated {page.relative_to(launch.ROOT)}")
