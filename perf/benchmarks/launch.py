@@ -44,7 +44,8 @@ def launcher(ranks: int) -> list[str]:
     """The launcher of the MPI that the build uses; nothing for one rank."""
     if ranks == 1:
         return []
-    found = re.search(r"^MPIEXEC_EXECUTABLE:\w+=(.+)$", (BUILD / "CMakeCache.txt").read_text(), re.M)
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    found = re.search(r"^MPIEXEC_EXECUTABLE:\w+=(.+)$", cache, re.M)
     return [found.group(1) if found else "mpiexec", "-n", str(ranks)]
 
 
