@@ -9,19 +9,41 @@
 #include "mesh/parallel/halo.h"
 
 /* Elements of one shape, in local point numbers. Cells have positive volume; boundary faces point
- * out of the flow. An element counts once, on the rank that owns its first node. */
+ * out of the flow, and repeat no node (a collapsed cell does). An element counts once, on the rank
+ * that owns its first node. */
 typedef struct {
   int32_t count;
   int32_t *nodes;
   int32_t *marker; /* for faces; NULL for cells */
+  int32_t *patch;  /* for faces, per node: the patch that it adds to, or -1 at a ghost */
 } uw_local_elements;
 
+/* Loops over the shapes of one dimension. */
+#define UW_EACH_SHAPE(shape, dimension)                                                            \
+  for (uw_shape shape = 0; (shape) < UW_SHAPE_COUNT; (shape)++)                                    \
+    if (uw_shapes[shape].dim == (dimension))
+
 /* The share of one owned point in the boundary of one kind. Patches of symmetry markers are kept
- * apart by face direction (within a degree or so is one), so that a corner has one per plane. */
+ * apart by face direction (within 15 degrees is one), so that a corner has one per plane. */
 typedef struct {
   int32_t point;
   uw_boundary kind;
 } uw_patch;
+
+/* A boundary face in the numbers of the wall's points. */
+typedef struct {
+  int32_t nodes, node[4], marker;
+} uw_wall_face;
+
+/* The surface of all UW_BOUNDARY_WALL markers, whole on every rank. Rank r owns its points
+ * start[r] .. start[r] + count[r] - 1. The order of the faces does not depend on the partition. */
+typedef struct {
+  int32_t points, faces;
+  uw_wall_face *face;
+  int *start, *count;
+  int32_t first, owned; /* this rank's start and count */
+  int32_t *point;       /* per owned wall point: its number in the domain */
+} uw_wall;
 
 typedef struct {
   uw_pool pool;
@@ -31,9 +53,10 @@ typedef struct {
   /* Owned points come first, in a bandwidth-reducing order, then ghosts by global number. */
   int32_t owned, points;
   int64_t total_points;
-  int64_t *global;   /* per point; owned points are consecutive, and ranks are in order */
-  int64_t *original; /* per point: its number in the grid as given */
-  double *x;         /* dim per point, as given */
+  int64_t original_points; /* of the grid as given; those that lie in no cell are dropped */
+  int64_t *global;         /* per point; owned points are consecutive, and ranks are in order */
+  int64_t *original;       /* per point: its number in the grid as given */
+  double *x;               /* dim per point, as given */
   uw_halo *halo;
 
   uw_local_elements elements[UW_SHAPE_COUNT];
@@ -44,6 +67,7 @@ typedef struct {
   /* edge[e][0] < edge[e][1], so the first end is owned. Sorted by first end, then second. */
   int32_t edges;
   int32_t (*edge)[2];
+  int32_t *edge_start; /* owned + 1: where the edges with each first end begin */
 
   /* Sorted by point, then kind. */
   int32_t patches;
@@ -53,6 +77,8 @@ typedef struct {
    * line_point[line_start[k] .. line_start[k + 1]). */
   int32_t lines;
   int32_t *line_start, *line_point;
+
+  uw_wall wall;
 } uw_domain;
 
 /* Collective. Partitions the slices (weighted by coupling, keeping implicit lines whole), migrates

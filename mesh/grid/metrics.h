@@ -13,6 +13,8 @@ typedef struct {
   double *volume;        /* per owned point */
   double *wall_distance; /* per owned point, to the nearest face of a UW_BOUNDARY_WALL marker;
                             1e30 if there is none */
+  double *wall_x;        /* dim per point of the domain's wall; kept for the derivatives */
+  int32_t *nearest_face; /* per owned point; kept for the derivatives */
 } uw_metrics;
 
 /* Collective. Allocates zeroed arrays. */
@@ -23,7 +25,8 @@ void uw_metrics_free(uw_metrics *metrics);
 uw_status uw_metrics_compute(const uw_domain *domain, const double *x, uw_metrics *metrics,
                              uw_error *error);
 
-/* Collective. The exact derivative of all metrics along `dx` (dim per owned point). */
+/* Collective. The exact derivative of all metrics along `dx` (dim per owned point). Creates
+ * `tangent` if it is still {0}. */
 uw_status uw_metrics_tangent(const uw_domain *domain, const uw_metrics *metrics, const double *dx,
                              uw_metrics *tangent, uw_error *error);
 

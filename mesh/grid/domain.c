@@ -1,0 +1,81 @@
+#include "mesh/grid/domain.h"
+
+#include "mesh/grid/domain/steps.h"
+
+/* A line is cut only where it would make up more than this share of a rank's points. */
+enum { STRETCHES_PER_RANK = 4 };
+
+static void release(uw_domain *domain) {
+  uw_halo_destroy(domain->halo);
+  uw_pool pool = domain->pool;
+  uw_pool_free(&pool);
+}
+
+/* Replaces a domain that follows the slices by one that follows `part`. */
+static uw_status move(uw_domain *d, const int *part, uw_pool *pool, uw_point_tag **tag,
+                      uw_error *error) {
+  uw_grid slice = {0};
+  uw_domain moved = {.comm = d->comm};
+  uw_status status = uw_domain_migrate(d, part, *tag, &slice, pool, tag, error);
+  if (status == UW_OK) status = uw_domain_localise(&moved, &slice, error);
+  uw_grid_free(&slice);
+  release(d);
+  *d = moved;
+  return status;
+}
+
+/* Traces the lines, and gives each point to its final rank. `tag` comes from `pool`. */
+static uw_status distribute(uw_domain *d, uw_pool *pool, uw_point_tag **tag, uw_error *error) {
+  UW_SCRATCH(scratch);
+  int ranks;
+  MPI_Comm_size(d->comm, &ranks);
+  *tag = UW_NEW(pool, uw_point_tag, d->owned);
+  int *part = UW_NEW(pool, int, d->owned);
+  UW_TRY(uw_agree_allocated(d->comm, pool, error));
+  int64_t *root = UW_NEW(&scratch, int64_t, d->owned);
+  uw_pattern adjacency;
+  UW_TRY(uw_agree(d->comm, uw_domain_adjacency(d, &scratch, &adjacency, error), error));
+  const int64_t stretch = d->total_points / ranks / STRETCHES_PER_RANK + 1;
+  UW_TRY(uw_domain_trace_lines(d, &adjacency, stretch, *tag, root, error));
+  if (ranks == 1) return UW_OK;
+  UW_TRY(uw_domain_partition(d, &adjacency, root, part, error));
+  uw_pool_free(&scratch);
+  return move(d, part, pool, tag, error);
+}
+
+static uw_status build(uw_domain *d, uw_grid *slice, uw_profile *profile, uw_error *error) {
+  UW_SCRATCH(scratch);
+  uw_point_tag *tag;
+  UW_TRY(uw_domain_localise(d, slice, error));
+  UW_TRY(uw_agree(d->comm, uw_domain_orient(d, error), error));
+  UW_TRY(distribute(d, &scratch, &tag, error));
+  UW_TRY(uw_domain_renumber(d, tag, profile, error));
+  if (d->total_points == 0) return UW_FAIL(error, UW_ERROR_INPUT, "the grid has no cells");
+  UW_TRY(uw_agree(d->comm, uw_domain_list_lines(d, tag, error), error));
+  UW_TRY(uw_agree(d->comm, uw_domain_connect(d, error), error));
+  return uw_domain_share_boundary(d, error);
+}
+
+uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, uw_domain **domain,
+                           uw_error *error) {
+  uw_region *region = uw_profile_begin(profile, "domain", UW_NO_LEVEL);
+  uw_domain d = {.comm = comm};
+  uw_status status = build(&d, slice, profile, error);
+  uw_grid_free(slice);
+  if (status == UW_OK) {
+    *domain = UW_NEW(&d.pool, uw_domain, 1);
+    status = uw_agree_allocated(comm, &d.pool, error);
+  }
+  if (status == UW_OK) {
+    **domain = d;
+  } else {
+    release(&d);
+    *domain = NULL;
+  }
+  uw_profile_end(region, 0);
+  return status;
+}
+
+void uw_domain_destroy(uw_domain *domain) {
+  if (domain) release(domain);
+}

@@ -1,0 +1,152 @@
+/* The topology of the median dual: neighbours, edges and boundary patches. */
+#include "mesh/grid/domain/steps.h"
+#include "mesh/grid/dual.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Symmetry faces at one point lie in one plane if their normals are within 15 degrees. */
+static const double same_plane = 0.966;
+
+static void file_arc(const uw_domain *d, int32_t from, int32_t to, int64_t *next, int32_t *list) {
+  if (from >= d->owned || from == to) return;
+  if (list)
+    list[next[from]++] = to;
+  else
+    next[from + 1]++;
+}
+
+/* Counts the cells' edges at each owned point into next[point + 1], or files them at next[point].
+ * In 3D the two sides that meet in an edge run along it in both directions. */
+static void file_arcs(const uw_domain *d, int64_t *next, int32_t *list) {
+  UW_EACH_SHAPE(shape, d->dim) {
+    const uw_shape_info *s = &uw_shapes[shape];
+    const int32_t *nodes = d->elements[shape].nodes;
+    for (int32_t e = 0; e < d->elements[shape].count; e++, nodes += s->nodes)
+      for (int f = 0; f < s->faces; f++)
+        for (int k = 0, before = s->face_nodes[f] - 1; k < s->face_nodes[f]; before = k++)
+          file_arc(d, nodes[s->face[f][before]], nodes[s->face[f][k]], next, list);
+  }
+}
+
+uw_status uw_domain_adjacency(const uw_domain *domain, uw_pool *pool, uw_pattern *adjacency,
+                              uw_error *error) {
+  UW_SCRATCH(scratch);
+  const int32_t owned = domain->owned;
+  int64_t *end = UW_NEW(&scratch, int64_t, owned + 1);
+  UW_TRY(uw_pool_check(&scratch, error));
+  file_arcs(domain, end, NULL);
+  for (int32_t p = 0; p < owned; p++) end[p + 1] += end[p];
+  int32_t *list = UW_NEW(&scratch, int32_t, end[owned]);
+  int32_t *seen_from = UW_NEW(&scratch, int32_t, domain->points);
+  int64_t *start = UW_NEW(pool, int64_t, owned + 1), kept = 0;
+  UW_TRY(uw_pool_check(scratch.refused ? &scratch : pool, error));
+  file_arcs(domain, end, list);
+  for (int64_t p = 0, k = 0; p < owned; start[++p] = kept)
+    for (; k < end[p]; k++) {
+      const int32_t q = list[k];
+      if (seen_from[q] == p + 1) continue;
+      seen_from[q] = (int32_t)p + 1;
+      int64_t at = kept++;
+      for (; at > start[p] && list[at - 1] > q; at--) list[at] = list[at - 1];
+      list[at] = q;
+    }
+  int32_t *column = UW_NEW(pool, int32_t, kept);
+  UW_TRY(uw_pool_check(pool, error));
+  memcpy(column, list, kept * sizeof *list);
+  *adjacency = (uw_pattern){owned, domain->points, start, column};
+  return UW_OK;
+}
+
+static uw_status list_edges(uw_domain *d, uw_error *error) {
+  UW_SCRATCH(scratch);
+  uw_pattern a;
+  UW_TRY(uw_domain_adjacency(d, &scratch, &a, error));
+  size_t count = 0;
+  for (int32_t p = 0; p < d->owned; p++)
+    for (int64_t k = a.start[p]; k < a.start[p + 1]; k++) count += a.column[k] > p;
+  d->edge = uw_pool_alloc(&d->pool, count, sizeof *d->edge);
+  d->edge_start = UW_NEW(&d->pool, int32_t, d->owned + 1);
+  UW_TRY(uw_pool_check(&d->pool, error));
+  for (int32_t p = 0; p < d->owned; d->edge_start[++p] = d->edges)
+    for (int64_t k = a.start[p]; k < a.start[p + 1]; k++) {
+      if (a.column[k] < p) continue;
+      d->edge[d->edges][0] = p;
+      d->edge[d->edges++][1] = a.column[k];
+    }
+  return UW_OK;
+}
+
+/* One owned node of a boundary face. */
+typedef struct {
+  uw_patch patch;
+  uw_v3 direction;
+  int32_t *slot;
+} corner;
+
+static int by_patch(const void *a, const void *b) {
+  const corner *p = a, *q = b;
+  if (p->patch.point != q->patch.point) return p->patch.point < q->patch.point ? -1 : 1;
+  if (p->patch.kind != q->patch.kind) return p->patch.kind < q->patch.kind ? -1 : 1;
+  /* Any order of directions will do that does not depend on the partition. */
+  const uw_v3 oblique = {1, M_SQRT2, M_PI};
+  const double s = uw_v3_dot(p->direction, oblique), t = uw_v3_dot(q->direction, oblique);
+  return (s > t) - (s < t);
+}
+
+static size_t list_corners(const uw_domain *d, corner *corners) {
+  size_t count = 0;
+  UW_EACH_SHAPE(shape, d->dim - 1) {
+    const uw_local_elements *list = &d->elements[shape];
+    const int size = uw_shapes[shape].nodes;
+    for (int32_t f = 0; f < list->count; f++) {
+      const uw_v3 normal = uw_face_normal(d->dim, shape, list->nodes + size * f, d->x);
+      for (int32_t k = size * f; k < size * (f + 1); k++) {
+        list->patch[k] = -1;
+        if (list->nodes[k] >= d->owned) continue;
+        corners[count++] = (corner){{list->nodes[k], d->markers[list->marker[f]].kind},
+                                    uw_v3_unit(normal),
+                                    &list->patch[k]};
+      }
+    }
+  }
+  qsort(corners, count, sizeof *corners, by_patch);
+  return count;
+}
+
+/* The patch of an earlier corner that corner k belongs with, or -1. */
+static int32_t shared_patch(const corner *corners, size_t k) {
+  const corner *c = &corners[k];
+  while (k-- > 0 && corners[k].patch.point == c->patch.point &&
+         corners[k].patch.kind == c->patch.kind)
+    if (c->patch.kind != UW_BOUNDARY_SYMMETRY ||
+        uw_v3_dot(c->direction, corners[k].direction) > same_plane)
+      return *corners[k].slot;
+  return -1;
+}
+
+static uw_status list_patches(uw_domain *d, uw_error *error) {
+  UW_SCRATCH(scratch);
+  size_t count = 0;
+  UW_EACH_SHAPE(shape, d->dim - 1) {
+    const size_t length = (size_t)uw_shapes[shape].nodes * d->elements[shape].count;
+    d->elements[shape].patch = UW_NEW(&d->pool, int32_t, length);
+    count += length;
+  }
+  corner *corners = UW_NEW(&scratch, corner, count);
+  UW_TRY(uw_pool_check(scratch.refused ? &scratch : &d->pool, error));
+  count = list_corners(d, corners);
+  for (size_t k = 0; k < count; k++) {
+    const int32_t shared = shared_patch(corners, k);
+    *corners[k].slot = shared >= 0 ? shared : d->patches++;
+  }
+  d->patch = UW_NEW(&d->pool, uw_patch, d->patches);
+  UW_TRY(uw_pool_check(&d->pool, error));
+  for (size_t k = 0; k < count; k++) d->patch[*corners[k].slot] = corners[k].patch;
+  return UW_OK;
+}
+
+uw_status uw_domain_connect(uw_domain *domain, uw_error *error) {
+  UW_TRY(list_edges(domain, error));
+  return list_patches(domain, error);
+}

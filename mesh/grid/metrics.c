@@ -1,0 +1,258 @@
+#include "mesh/grid/metrics.h"
+
+#include "mesh/grid/dual.h"
+#include "mesh/grid/transfer.h"
+#include "mesh/grid/wall_distance.h"
+
+#include <omp.h>
+#include <string.h>
+
+static const double no_wall = 1e30;
+
+/* Each thread writes only at its own points and the edges that start there, and visits the elements
+ * in one order. So the thread count changes no result. */
+typedef struct {
+  const uw_domain *domain;
+  const double *x;
+  int32_t low, high;       /* the thread's points */
+  const double *dx;        /* forward: NULL for values, else the direction of the tangent */
+  uw_metrics *out;         /* forward */
+  const uw_metrics *bar;   /* reverse */
+  double *x_bar;           /* reverse: per point */
+  const int32_t *inverted; /* the nodes of a cell found to have no positive volume */
+  uw_shape inverted_shape;
+} sweep;
+
+static bool is_mine(const sweep *s, int32_t point) {
+  return point >= s->low && point < s->high;
+}
+
+static int32_t edge_between(const uw_domain *d, int32_t low, int32_t high) {
+  int32_t e = d->edge_start[low];
+  while (d->edge[e][1] != high) e++;
+  return e;
+}
+
+/* Sets each wedge's normal and volume, or their tangents. */
+static int measure(const sweep *s, uw_shape shape, const int32_t *nodes, uw_wedge *w, uw_v3 *normal,
+                   double *volume) {
+  const int dim = s->domain->dim, count = uw_wedges(dim, shape, nodes, s->x, w);
+  for (int k = 0; k < count; k++) {
+    normal[k] = uw_wedge_normal(dim, w[k].u, w[k].v);
+    volume[k] = uw_wedge_volume(dim, normal[k], w[k].edge);
+  }
+  if (!s->dx) return count;
+  uw_wedge dw[UW_MAX_WEDGES];
+  uw_wedges(dim, shape, nodes, s->dx, dw);
+  for (int k = 0; k < count; k++) {
+    uw_v3 dn = uw_wedge_normal(dim, dw[k].u, w[k].v);
+    if (dim == 3) dn = uw_v3_add(dn, uw_wedge_normal(dim, w[k].u, dw[k].v));
+    volume[k] = uw_wedge_volume(dim, dn, w[k].edge) + uw_wedge_volume(dim, normal[k], dw[k].edge);
+    normal[k] = dn;
+  }
+  return count;
+}
+
+/* `patch` is NULL for a cell. */
+static void forward(sweep *s, uw_shape shape, const int32_t *nodes, const int32_t *patch) {
+  const int dim = s->domain->dim;
+  uw_wedge w[UW_MAX_WEDGES];
+  uw_v3 normal[UW_MAX_WEDGES];
+  double volume[UW_MAX_WEDGES], total = 0;
+  const int count = measure(s, shape, nodes, w, normal, volume);
+  for (int k = 0; k < count; k++) {
+    const int32_t a = nodes[w[k].from], b = nodes[w[k].to];
+    if (patch) {
+      if (is_mine(s, a)) uw_v3_add_to(dim, s->out->patch_normal, patch[k], normal[k]);
+      continue;
+    }
+    total += volume[k];
+    if (is_mine(s, a)) s->out->volume[a] += volume[k];
+    if (is_mine(s, b)) s->out->volume[b] += volume[k];
+    const int32_t low = a < b ? a : b;
+    if (is_mine(s, low))
+      uw_v3_add_to(dim, s->out->edge_normal, edge_between(s->domain, low, a + b - low),
+                   uw_v3_scale(a < b ? 1 : -1, normal[k]));
+  }
+  if (!patch && !(total > 0) && !s->inverted) s->inverted = nodes, s->inverted_shape = shape;
+}
+
+static void reverse(sweep *s, uw_shape shape, const int32_t *nodes, const int32_t *patch) {
+  const uw_domain *d = s->domain;
+  const int dim = d->dim;
+  uw_wedge w[UW_MAX_WEDGES], bar[UW_MAX_WEDGES];
+  const int count = uw_wedges(dim, shape, nodes, s->x, w);
+  for (int k = 0; k < count; k++) {
+    const int32_t a = nodes[w[k].from], b = nodes[w[k].to], low = a < b ? a : b;
+    bar[k] = (uw_wedge){0};
+    if (low >= d->owned) continue;
+    uw_v3 n_bar;
+    if (patch) {
+      n_bar = uw_v3_load(dim, s->bar->patch_normal, patch[k]);
+    } else {
+      const int32_t high = a + b - low;
+      const double volume_bar =
+          (s->bar->volume[low] + (high < d->owned ? s->bar->volume[high] : 0)) / (2 * dim);
+      n_bar = uw_v3_step(uw_v3_scale(volume_bar, w[k].edge), a < b ? 1 : -1,
+                         uw_v3_load(dim, s->bar->edge_normal, edge_between(d, low, high)));
+      bar[k].edge = uw_v3_scale(volume_bar, uw_wedge_normal(dim, w[k].u, w[k].v));
+    }
+    bar[k].u = dim == 3 ? uw_wedge_normal(dim, w[k].v, n_bar) : (uw_v3){-n_bar.y, n_bar.x, 0};
+    if (dim == 3) bar[k].v = uw_wedge_normal(dim, n_bar, w[k].u);
+  }
+  uw_v3 node_bar[UW_MAX_NODES];
+  uw_wedges_reverse(dim, shape, nodes, bar, node_bar);
+  for (int k = 0; k < uw_shapes[shape].nodes; k++)
+    if (is_mine(s, nodes[k])) uw_v3_add_to(dim, s->x_bar, nodes[k], node_bar[k]);
+}
+
+static void visit_elements(sweep *s) {
+  for (uw_shape shape = 0; shape < UW_SHAPE_COUNT; shape++) {
+    const uw_local_elements *list = &s->domain->elements[shape];
+    const size_t size = uw_shapes[shape].nodes;
+    for (int32_t e = 0; e < list->count; e++) {
+      const int32_t *nodes = list->nodes + size * e;
+      const int32_t *patch = list->patch ? list->patch + size * e : NULL;
+      bool touched = false;
+      for (size_t k = 0; k < size; k++) touched |= is_mine(s, nodes[k]);
+      if (touched) (s->bar ? reverse : forward)(s, shape, nodes, patch);
+    }
+  }
+}
+
+static void clear_own(const sweep *s) {
+  const uw_domain *d = s->domain;
+  const size_t dim = d->dim, first = d->edge_start[s->low], end = d->edge_start[s->high];
+  memset(s->out->edge_normal + dim * first, 0, dim * (end - first) * sizeof(double));
+  memset(s->out->volume + s->low, 0, (s->high - s->low) * sizeof(double));
+}
+
+static void run(sweep *all) {
+  const uw_domain *d = all->domain;
+  const sweep start = *all;
+  const int64_t points = start.bar ? d->points : d->owned;
+  if (start.out) memset(start.out->patch_normal, 0, sizeof(double) * d->dim * d->patches);
+#pragma omp parallel
+  {
+    sweep s = start;
+    s.low = (int32_t)(points * omp_get_thread_num() / omp_get_num_threads());
+    s.high = (int32_t)(points * (omp_get_thread_num() + 1) / omp_get_num_threads());
+    if (s.out) clear_own(&s);
+    visit_elements(&s);
+#pragma omp critical(uw_inverted_cell)
+    if (s.inverted && (!all->inverted || s.low < all->low)) *all = s;
+  }
+}
+
+uw_status uw_metrics_create(const uw_domain *domain, uw_metrics *metrics, uw_error *error) {
+  const size_t dim = domain->dim;
+  uw_pool *pool = &metrics->pool;
+  metrics->x = UW_NEW(pool, double, domain->points *dim);
+  metrics->edge_normal = UW_NEW(pool, double, domain->edges *dim);
+  metrics->patch_normal = UW_NEW(pool, double, domain->patches *dim);
+  metrics->volume = UW_NEW(pool, double, domain->owned);
+  metrics->wall_distance = UW_NEW(pool, double, domain->owned);
+  metrics->wall_x = UW_NEW(pool, double, domain->wall.points *dim);
+  metrics->nearest_face = UW_NEW(pool, int32_t, domain->owned);
+  return uw_agree_allocated(domain->comm, pool, error);
+}
+
+void uw_metrics_free(uw_metrics *metrics) {
+  uw_pool_free(&metrics->pool);
+  *metrics = (uw_metrics){0};
+}
+
+static void spread_coordinates(const uw_domain *d, const double *x, uw_metrics *metrics) {
+  if (x != metrics->x && d->owned) memcpy(metrics->x, x, sizeof *x * d->dim * d->owned);
+  uw_halo_forward(d->halo, d->dim, metrics->x);
+  uw_domain_to_wall(d, d->dim, metrics->x, metrics->wall_x);
+}
+
+static uw_status check_geometry(const sweep *s, uw_error *error) {
+  const uw_domain *d = s->domain;
+  if (s->inverted) {
+    const uw_shape_info *shape = &uw_shapes[s->inverted_shape];
+    return UW_FAIL(error, UW_ERROR_INPUT, "the %s at %s is inverted", shape->name,
+                   uw_place_of(d->dim, shape->nodes, s->inverted, s->x).text);
+  }
+  for (int32_t p = 0; p < d->owned; p++)
+    if (!(s->out->volume[p] > 0))
+      return UW_FAIL(error, UW_ERROR_INPUT, "the cells round the point at %s are inverted",
+                     uw_place_of(d->dim, 1, &p, s->x).text);
+  for (int32_t e = 0; e < d->edges; e++)
+    if (uw_v3_norm(uw_v3_sub(uw_v3_load(d->dim, s->x, d->edge[e][0]),
+                             uw_v3_load(d->dim, s->x, d->edge[e][1]))) == 0)
+      return UW_FAIL(error, UW_ERROR_INPUT, "the two ends of the edge at %s coincide",
+                     uw_place_of(d->dim, 2, d->edge[e], s->x).text);
+  return UW_OK;
+}
+
+static uw_status measure_wall_distance(const uw_domain *d, uw_metrics *m, uw_error *error) {
+  if (d->wall.faces == 0) {
+    for (int32_t p = 0; p < d->owned; p++) m->wall_distance[p] = no_wall;
+    return UW_OK;
+  }
+  return uw_nearest_faces(d->dim, &d->wall, m->wall_x, d->owned, m->x, m->nearest_face,
+                          m->wall_distance, error);
+}
+
+uw_status uw_metrics_compute(const uw_domain *domain, const double *x, uw_metrics *metrics,
+                             uw_error *error) {
+  spread_coordinates(domain, x, metrics);
+  sweep s = {.domain = domain, .x = metrics->x, .out = metrics};
+  run(&s);
+  UW_TRY(uw_agree(domain->comm, check_geometry(&s, error), error));
+  return uw_agree(domain->comm, measure_wall_distance(domain, metrics, error), error);
+}
+
+/* The foot of an owned point, with its offset made a unit vector (zero on the wall). */
+static uw_foot foot_of(const uw_domain *d, const uw_metrics *m, int32_t p) {
+  uw_foot foot = uw_foot_on_face(d->dim, &d->wall.face[m->nearest_face[p]], m->wall_x,
+                                 uw_v3_load(d->dim, m->x, p));
+  foot.offset = uw_v3_unit(foot.offset);
+  return foot;
+}
+
+uw_status uw_metrics_tangent(const uw_domain *domain, const uw_metrics *metrics, const double *dx,
+                             uw_metrics *tangent, uw_error *error) {
+  const int dim = domain->dim;
+  if (!tangent->x) UW_TRY(uw_metrics_create(domain, tangent, error));
+  spread_coordinates(domain, dx, tangent);
+  run(&(sweep){.domain = domain, .x = metrics->x, .dx = tangent->x, .out = tangent});
+  if (domain->wall.faces == 0) return UW_OK;
+#pragma omp parallel for schedule(static)
+  for (int32_t p = 0; p < domain->owned; p++) {
+    const uw_wall_face *face = &domain->wall.face[metrics->nearest_face[p]];
+    const uw_foot foot = foot_of(domain, metrics, p);
+    uw_v3 relative = uw_v3_load(dim, tangent->x, p);
+    for (int k = 0; k < face->nodes; k++)
+      relative =
+          uw_v3_step(relative, -foot.weight[k], uw_v3_load(dim, tangent->wall_x, face->node[k]));
+    tangent->wall_distance[p] = uw_v3_dot(foot.offset, relative);
+  }
+  return UW_OK;
+}
+
+uw_status uw_metrics_reverse(const uw_domain *domain, const uw_metrics *metrics,
+                             const uw_metrics *bar, double *x_bar, uw_error *error) {
+  UW_SCRATCH(scratch);
+  const int dim = domain->dim;
+  double *sum = UW_NEW(&scratch, double, dim * domain->points);
+  double *wall_bar = UW_NEW(&scratch, double, dim * domain->wall.points);
+  UW_TRY(uw_agree_allocated(domain->comm, &scratch, error));
+  memcpy(sum, bar->x, sizeof *sum * dim * domain->points);
+  run(&(sweep){.domain = domain, .x = metrics->x, .bar = bar, .x_bar = sum});
+  for (int32_t p = 0; domain->wall.faces && p < domain->owned; p++) {
+    if (bar->wall_distance[p] == 0) continue;
+    const uw_wall_face *face = &domain->wall.face[metrics->nearest_face[p]];
+    const uw_foot foot = foot_of(domain, metrics, p);
+    const uw_v3 pull = uw_v3_scale(bar->wall_distance[p], foot.offset);
+    uw_v3_add_to(dim, sum, p, pull);
+    for (int k = 0; k < face->nodes; k++)
+      uw_v3_add_to(dim, wall_bar, face->node[k], uw_v3_scale(-foot.weight[k], pull));
+  }
+  uw_domain_add_from_wall(domain, dim, sum, wall_bar);
+  uw_halo_transpose(domain->halo, dim, sum);
+  if (domain->owned) memcpy(x_bar, sum, sizeof *sum * dim * domain->owned);
+  return UW_OK;
+}
