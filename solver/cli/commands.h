@@ -11,6 +11,12 @@
   /* linear systems */ \
   /* mesh files */ \
   /* grid generators */ \
+  X(mesh_airfoil) \
+  X(mesh_wing) \
+  X(mesh_extrude) \
+  X(mesh_channel) \
+  X(mesh_refine) \
+  X(mesh_mirror) \
   /* the machine */ \
   X(topology) \
   /* end */

@@ -1,1 +1,3 @@
-uw_add_test(box uw_grid SOURCES audit.c)
+foreach(name box airfoil refine)
+  uw_add_test(${name} uw_grid SOURCES audit.c)
+endforeach()

@@ -3,6 +3,7 @@
 #include "mesh/grid/generate/box.h"
 
 #include "kernels/random.h"
+#include "mesh/grid/generate/mirror.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -37,15 +38,6 @@ static const pattern transition = {4,
                                     {UW_TETRAHEDRON, {2, 3, 7, 0}},
                                     {UW_TETRAHEDRON, {2, 7, 6, 0}},
                                     {UW_PYRAMID, {4, 6, 7, 5, 0}}}};
-
-/* The node order of each shape's mirror image. */
-static const int mirrored[UW_SHAPE_COUNT][8] = {{1, 0},
-                                                {0, 2, 1},
-                                                {0, 3, 2, 1},
-                                                {0, 2, 1, 3},
-                                                {0, 3, 2, 1, 4},
-                                                {0, 2, 1, 3, 5, 4},
-                                                {0, 3, 2, 1, 4, 7, 6, 5}};
 
 static const pattern *choose_pattern(const uw_box *box, const int brick[3]) {
   if (box->dim == 2) {
@@ -135,7 +127,7 @@ static uw_status add_brick(const uw_box *box, const int brick[3], uw_grid *grid,
   for (const piece *p = cut->pieces; p < cut->pieces + cut->count; p++) {
     int64_t nodes[8] = {0};
     for (int k = 0; k < uw_shapes[p->shape].nodes; k++) {
-      const int corner = p->corner[mirror ? mirrored[p->shape][k] : k];
+      const int corner = p->corner[mirror ? uw_mirrored_order[p->shape][k] : k];
       for (int d = box->dim - 1; d >= 0; d--)
         nodes[k] = nodes[k] * (box->intervals[d] + 1) + brick[d] + (((corner >> d) ^ brick[d]) & 1);
     }

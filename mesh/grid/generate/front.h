@@ -1,0 +1,50 @@
+/* The front that a grid is marched from: a curve in 2D, a surface in 3D. */
+#ifndef UW_GENERATE_FRONT_H
+#define UW_GENERATE_FRONT_H
+
+#include "kernels/pool.h"
+#include "mesh/grid/generate/vec3.h"
+
+#include <stdbool.h>
+
+/* Only its connections; the coordinates change as it moves. It is closed, or its rim slides on a
+ * plane across `axis`, about which it is taken to be symmetric. */
+typedef struct {
+  int dim, axis;
+  int32_t points;
+  /* The neighbours of point p are neighbour[start[p] .. start[p + 1]), counter-clockwise seen from
+   * the flow. On the rim the first and the last are rim points too. */
+  int32_t *start, *neighbour;
+  bool *on_rim;
+} uw_front;
+
+/* A triangle has -1 for its last node. Counter-clockwise, seen from the flow. */
+typedef struct {
+  int32_t node[4];
+} uw_facet;
+
+static inline int uw_facet_nodes(const uw_facet *facet) {
+  return facet->node[3] < 0 ? 3 : 4;
+}
+
+/* An open chain with the flow on its right, whose ends keep their x. */
+uw_status uw_front_of_chain(int32_t points, uw_pool *pool, uw_front *front, uw_error *error);
+
+/* Refuses a surface that is not a manifold, naming the place from `x`. Leaves `axis` to be set. */
+uw_status uw_front_of_facets(int32_t points, const uw_vec3 *x, int32_t count,
+                             const uw_facet *facets, uw_pool *pool, uw_front *front,
+                             uw_error *error);
+
+typedef struct {
+  uw_vec3 normal; /* unit, and such that all faces round the point see it, if any such exists */
+  double cosine;  /* of the largest angle between it and those faces' normals */
+} uw_heading;
+
+uw_heading uw_front_heading(const uw_front *front, const uw_vec3 *x, int32_t point);
+
+/* Sets one weight per neighbour of `point`, such that the weighted sum of its edges approximates
+ * the sum over grid lines of r'' / |r'|^2, with derivatives by the line's index. Along the normal
+ * that is the curvature; along a line, the rate of its stretching. Returns the stretching part. */
+uw_vec3 uw_front_weights(const uw_front *front, const uw_vec3 *x, int32_t point, double *weight);
+
+#endif
