@@ -2,14 +2,13 @@
 
 #include "io/escape.h"
 #include "io/file/output.h"
+#include "kernels/memory.h"
 
 #include <limits.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 
 enum { SUMMARY_FORMAT = 1, NAME_SIZE = 60 };
 
@@ -26,6 +25,14 @@ json_t *uw_json_numbers(int64_t count, const double *values) {
 void uw_json_set_name(json_t *object, const char *name, json_t *value) {
   UW_SCRATCH(pool);
   json_object_set_new(object, uw_escape(&pool, UW_ESCAPE_PLAIN, name), value);
+}
+
+const char *uw_json_text(uw_pool *pool, json_t *value) {
+  const size_t size = value ? json_dumpb(value, NULL, 0, JSON_COMPACT) : 0;
+  char *text = size ? UW_NEW(pool, char, size + 1) : NULL;
+  if (text && json_dumpb(value, text, size, JSON_COMPACT) != size) text = NULL;
+  json_decref(value);
+  return text;
 }
 
 json_t *uw_profile_json(MPI_Comm comm, const uw_profile *profile) {
@@ -64,19 +71,6 @@ json_t *uw_profile_json(MPI_Comm comm, const uw_profile *profile) {
   return list;
 }
 
-/* On Linux getrusage also counts the peak of the program that started this one. */
-static int64_t peak_resident_bytes(void) {
-  long kilobytes = 0;
-  char line[256];
-  FILE *file = fopen("/proc/self/status", "r");
-  while (file && fgets(line, sizeof line, file))
-    if (strncmp(line, "VmHWM:", 6) == 0) kilobytes = strtol(line + 6, NULL, 10);
-  if (file) fclose(file);
-  struct rusage usage;
-  if (kilobytes == 0 && getrusage(RUSAGE_SELF, &usage) == 0) kilobytes = usage.ru_maxrss;
-  return (int64_t)kilobytes * 1024;
-}
-
 static json_t *communication_json(MPI_Comm comm, const uw_profile *profile) {
   int64_t sum[] = {profile->messages, profile->message_bytes};
   int64_t most[] = {profile->messages, profile->message_bytes, profile->reductions};
@@ -90,7 +84,7 @@ static json_t *communication_json(MPI_Comm comm, const uw_profile *profile) {
 json_t *uw_summary_create(MPI_Comm comm, const uw_profile *profile) {
   int ranks;
   MPI_Comm_size(comm, &ranks);
-  int64_t peak = peak_resident_bytes(), largest = peak;
+  int64_t peak = (int64_t)uw_memory_peak(), largest = peak;
   MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_INT64_T, MPI_SUM, comm);
   MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_INT64_T, MPI_MAX, comm);
   json_t *summary =

@@ -16,6 +16,9 @@ json_t *uw_json_numbers(int64_t count, const double *values);
 /* Sets a key that comes from a user's file, in whatever encoding. Takes over `value`. */
 void uw_json_set_name(json_t *object, const char *name, json_t *value);
 
+/* `value` as compact text from `pool`, or NULL if memory ran out. Releases `value`. */
+const char *uw_json_text(uw_pool *pool, json_t *value);
+
 /* Collective. The regions of rank 0's profile, as a list of {name, level, calls, seconds,
  * mean_seconds, bytes}: the slowest rank's time, the mean over ranks, and the bytes of all. */
 json_t *uw_profile_json(MPI_Comm comm, const uw_profile *profile);

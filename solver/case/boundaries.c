@@ -1,0 +1,65 @@
+/* From the [boundaries] section to the kinds of the mesh's markers. */
+#include "kernels/nearest.h"
+#include "solver/case/state.h"
+#include "solver/case/values.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void list_markers(const uw_grid *slice, char *text, size_t size) {
+  size_t used = 0;
+  *text = 0;
+  for (int m = 0; m < slice->marker_count && used < size; m++)
+    used +=
+        (size_t)snprintf(text + used, size - used, "%s%s", m ? ", " : "", slice->markers[m].name);
+  if (used >= size) memcpy(text + size - 4, "...", 4);
+}
+
+/* Letter case decides only between markers that differ in nothing else. */
+static uw_status find_marker(const uw_grid *slice, const char *name, int *found, uw_error *error) {
+  uw_nearest nearest = {.typed = name};
+  *found = -1;
+  for (int m = 0; m < slice->marker_count; m++) {
+    const char *known = slice->markers[m].name;
+    if (strcmp(known, name) == 0 || (*found < 0 && strcasecmp(known, name) == 0)) *found = m;
+    uw_nearest_offer(&nearest, known);
+  }
+  if (*found >= 0) return UW_OK;
+  if (!nearest.best) return UW_FAIL(error, UW_ERROR_INPUT, "the mesh has no markers");
+  char all[600];
+  list_markers(slice, all, sizeof all);
+  return UW_FAIL(error, UW_ERROR_INPUT,
+                 "the mesh has no marker '%.80s'; did you mean '%.80s'? Its markers are: %s", name,
+                 nearest.best, all);
+}
+
+static uw_status assign_kind(uw_grid *slice, uw_boundary kind, char *list, uw_boundary *named,
+                             uw_error *error) {
+  for (const char *name; (name = uw_next_item(&list));) {
+    int m;
+    UW_TRY(find_marker(slice, name, &m, error));
+    if (named[m] != UW_BOUNDARY_UNSET && named[m] != kind)
+      return UW_FAIL(error, UW_ERROR_INPUT, "'%.80s' is also under boundaries.%s", name,
+                     uw_boundary_names[named[m]]);
+    slice->markers[m].kind = named[m] = kind;
+  }
+  return UW_OK;
+}
+
+static uw_status assign_all(const uw_settings *settings, uw_grid *slice, uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_boundary *named = UW_NEW(&pool, uw_boundary, slice->marker_count);
+  for (uw_boundary kind = 0; kind < UW_BOUNDARY_COUNT; kind++) {
+    char *list = uw_pool_strdup(&pool, settings->markers[kind] ? settings->markers[kind] : "");
+    UW_TRY(uw_pool_check(&pool, error));
+    const uw_status status = assign_kind(slice, kind, list, named, error);
+    if (status == UW_OK) continue;
+    uw_error_prefix(error, "boundaries.%s", uw_boundary_names[kind]);
+    return status;
+  }
+  return UW_OK;
+}
+
+uw_status uw_case_assign_boundaries(uw_case *c, uw_grid *slice) {
+  return uw_agree(c->comm, assign_all(&c->settings, slice, &c->error), &c->error);
+}

@@ -1,0 +1,57 @@
+/* The table of keys. To add one, add a member to uw_settings, a line here, and a row to
+ * docs/case-file.md. */
+#include "solver/case/settings.h"
+
+#include <limits.h>
+#include <math.h>
+
+#define KEY(text, member, kind, reach, ...)                                                        \
+  {                                                                                                \
+    .name = (text), .offset = offsetof(uw_settings, member), .type = UW_KEY_##kind,                \
+    .change = UW_CHANGES_##reach, __VA_ARGS__                                                      \
+  }
+
+// clang-format off
+const uw_key uw_keys[] = {
+  KEY("mesh.file", mesh_file, PATH, MESH),
+
+  KEY("boundaries.wall", markers[UW_BOUNDARY_WALL], TEXT, MESH),
+  KEY("boundaries.slip", markers[UW_BOUNDARY_SLIP], TEXT, MESH),
+  KEY("boundaries.symmetry", markers[UW_BOUNDARY_SYMMETRY], TEXT, MESH),
+  KEY("boundaries.farfield", markers[UW_BOUNDARY_FARFIELD], TEXT, MESH),
+  KEY("boundaries.inlet", markers[UW_BOUNDARY_INLET], TEXT, MESH),
+  KEY("boundaries.outlet", markers[UW_BOUNDARY_OUTLET], TEXT, MESH),
+
+  KEY("flow.model", conditions.model, CHOICE, MODEL, .choices = "euler, laminar, sa, sa-noft2, sa-edwards"),
+  KEY("flow.scheme", conditions.scheme, CHOICE, MODEL, .choices = "jst, roe, van-leer"),
+  KEY("flow.limiter", conditions.limiter, SWITCH, MODEL),
+  KEY("flow.mach", conditions.mach, POSITIVE, FLOW, .most = 25),
+  KEY("flow.alpha", conditions.alpha, REAL, FLOW, .least = -180, .most = 180),
+  KEY("flow.reynolds", conditions.reynolds, POSITIVE, FLOW),
+  KEY("flow.temperature", conditions.temperature, POSITIVE, FLOW),
+  KEY("flow.jst_second", conditions.jst_second, REAL, FLOW, .most = 10),
+  KEY("flow.jst_fourth", conditions.jst_fourth, REAL, FLOW, .most = 1),
+  KEY("flow.inlet_total_pressure", conditions.inlet_total_pressure, POSITIVE, FLOW),
+  KEY("flow.inlet_total_temperature", conditions.inlet_total_temperature, POSITIVE, FLOW),
+  KEY("flow.outlet_pressure", conditions.outlet_pressure, POSITIVE, FLOW),
+  KEY("flow.tolerance", tolerance, POSITIVE, NOTHING, .fallback = "1e-10", .most = 1),
+  KEY("flow.max_steps", max_steps, INTEGER, NOTHING, .fallback = "500", .most = INT_MAX),
+  KEY("flow.cfl", cfl, POSITIVE, NOTHING),
+  KEY("flow.restart", restart, PATH, NOTHING, .fallback = "auto", .choices = "auto, no"),
+
+  KEY("reference.area", area, POSITIVE, FUNCTIONS, .fallback = "1"),
+  KEY("reference.length", conditions.length, POSITIVE, FLOW),
+  KEY("reference.center", center, NUMBERS, FUNCTIONS, .most = 3),
+  KEY("reference.up", conditions.up, CHOICE, FLOW, .least = 1, .choices = "y, z"),
+
+  KEY("adjoint.functions", functions, CHOICES, NOTHING, .fallback = "drag, lift", .choices = "drag, lift, moment"),
+  KEY("adjoint.storage", storage, CHOICE, ADJOINT, .choices = "auto, recompute, nearest, full"),
+
+  KEY("output.volume", write_volume, SWITCH, NOTHING, .fallback = "yes"),
+  KEY("output.save_interval", save_interval, REAL, NOTHING, .fallback = "60", .most = INFINITY),
+
+  KEY("memory.limit", memory_limit, POSITIVE, NOTHING),
+  {0}};
+// clang-format on
+
+_Static_assert(sizeof uw_keys / sizeof *uw_keys <= UW_MOST_KEYS, "raise UW_MOST_KEYS");

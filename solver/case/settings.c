@@ -1,0 +1,199 @@
+#include "solver/case/settings.h"
+
+#include "io/file/fields.h"
+#include "io/file/number.h"
+#include "io/ini.h"
+#include "kernels/nearest.h"
+#include "solver/case/values.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const char linear_section[] = "linear.";
+
+static const uw_key *find_key(const char *name) {
+  for (const uw_key *key = uw_keys; key->name; key++)
+    if (strcasecmp(key->name, name) == 0) return key;
+  return NULL;
+}
+
+/* A right key in the wrong section is nearer than any misspelling. */
+static uw_status unknown_key(const char *name, uw_error *error) {
+  const char *dot = strchr(name, '.'), *bare = dot ? dot + 1 : name;
+  uw_nearest nearest = {.typed = name}, same_key = {.typed = name};
+  for (const uw_key *key = uw_keys; key->name; key++) {
+    uw_nearest_offer(&nearest, key->name);
+    if (strcasecmp(strchr(key->name, '.') + 1, bare) == 0) uw_nearest_offer(&same_key, key->name);
+  }
+  char as_linear[128];
+  snprintf(as_linear, sizeof as_linear, "%s%.80s", linear_section, bare);
+  uw_nearest linear = {.typed = name};
+  uw_nearest_offer(&linear, as_linear);
+  const char *best = same_key.best ? same_key.best : nearest.best;
+  if (linear.distance <= 4) best = as_linear;
+  return UW_FAIL(error, UW_ERROR_INPUT, "unknown key '%.80s'; did you mean %s?", name, best);
+}
+
+static bool is_limit(const char *key) {
+  return strcmp(key, "tolerance") == 0 || strcmp(key, "max_iterations") == 0;
+}
+
+static uw_status give_option(uw_solver *solver, const char *key, const char *value,
+                             uw_error *error) {
+  const uw_status status = uw_solver_set_option(solver, key, value);
+  return status == UW_OK ? UW_OK : UW_FAIL(error, status, "[linear]: %s", uw_solver_error(solver));
+}
+
+static uw_status try_option(const char *key, const char *value, uw_error *error) {
+  uw_solver *judge;
+  uw_status status = uw_solver_create(MPI_COMM_SELF, &judge);
+  if (status != UW_OK) return UW_FAIL(error, status, "%s", uw_status_name(status));
+  status = give_option(judge, key, value, error);
+  uw_solver_destroy(judge);
+  return status;
+}
+
+/* Decimal commas and Fortran's exponents become what the solver reads. */
+static void respell_number(char *text) {
+  double number;
+  if (!uw_parse_real(text, &number)) return;
+  for (char *c = text; *c; c++) *c = *c == ',' ? '.' : *c == 'd' || *c == 'D' ? 'e' : *c;
+}
+
+static uw_status set_linear(uw_settings *s, char *key, char *value, uw_change *change,
+                            uw_error *error) {
+  for (char *c = key; *c; c++) *c = (char)tolower((unsigned char)*c);
+  value = uw_unquote(value);
+  respell_number(value);
+  UW_TRY(try_option(key, value, error));
+  int k = 0;
+  while (k < s->linear_count && strcmp(s->linear[k].key, key) != 0) k++;
+  if (k == UW_MOST_LINEAR_OPTIONS) return UW_FAIL(error, UW_ERROR_INPUT, "too many [linear] keys");
+  char *kept_key = uw_pool_strdup(&s->pool, key), *kept_value = uw_pool_strdup(&s->pool, value);
+  UW_TRY(uw_pool_check(&s->pool, error));
+  uw_pool_release(&s->pool, s->linear[k].key);
+  uw_pool_release(&s->pool, s->linear[k].value);
+  s->linear[k].key = kept_key;
+  s->linear[k].value = kept_value;
+  if (k == s->linear_count) s->linear_count++;
+  *change = is_limit(key) ? UW_CHANGES_NOTHING : UW_CHANGES_ADJOINT;
+  return UW_OK;
+}
+
+uw_status uw_settings_set(uw_settings *settings, const char *name, const char *value,
+                          const char *folder, uw_change *change, uw_error *error) {
+  UW_SCRATCH(pool);
+  char *name_copy = uw_pool_strdup(&pool, name), *text = uw_pool_strdup(&pool, value);
+  UW_TRY(uw_pool_check(&pool, error));
+  *change = UW_CHANGES_NOTHING;
+  if (strncasecmp(name, linear_section, strlen(linear_section)) == 0)
+    return set_linear(settings, name_copy + strlen(linear_section), text, change, error);
+  const uw_key *key = find_key(name);
+  if (!key) return unknown_key(name, error);
+  json_t *before = uw_value_json(settings, key);
+  const uw_status status = uw_value_parse(settings, key, text, folder, error);
+  json_t *after = uw_value_json(settings, key);
+  if (status == UW_OK) {
+    if (!json_equal(before, after) || !settings->given[key - uw_keys]) *change = key->change;
+    settings->given[key - uw_keys] = true;
+  } else {
+    uw_error_prefix(error, "%s", key->name);
+  }
+  json_decref(before);
+  json_decref(after);
+  return status;
+}
+
+uw_status uw_settings_init(uw_settings *settings, uw_error *error) {
+  *settings = (uw_settings){.conditions = uw_default_conditions()};
+  uw_change change;
+  for (const uw_key *key = uw_keys; key->name; key++)
+    if (key->fallback)
+      UW_TRY(uw_settings_set(settings, key->name, key->fallback, "", &change, error));
+  memset(settings->given, 0, sizeof settings->given);
+  return UW_OK;
+}
+
+static uw_status refuse_repeat(const uw_ini_entry *entries, int k, uw_error *error) {
+  for (int before = 0; before < k; before++)
+    if (strcasecmp(entries[before].name, entries[k].name) == 0)
+      return UW_FAIL(error, UW_ERROR_INPUT, "%s is already set on line %" PRId64, entries[k].name,
+                     entries[before].line);
+  return UW_OK;
+}
+
+uw_status uw_settings_read(uw_settings *settings, const char *path, uw_change *change,
+                           uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_ini_entry *entries;
+  int count;
+  *change = UW_CHANGES_NOTHING;
+  char *folder = uw_pool_strdup(&pool, path);
+  UW_TRY(uw_ini_read(path, &pool, &entries, &count, error));
+  if (count == 0)
+    return UW_FAIL(error, UW_ERROR_INPUT, "%s has no 'key = value' line; is it a case file?", path);
+  char *slash = strrchr(folder, '/');
+  *(slash ? slash + 1 : folder) = 0;
+  for (int k = 0; k < count; k++) {
+    uw_change one = UW_CHANGES_NOTHING;
+    uw_status status = refuse_repeat(entries, k, error);
+    if (status == UW_OK)
+      status = uw_settings_set(settings, entries[k].name, entries[k].value, folder, &one, error);
+    if (status != UW_OK) {
+      uw_error_prefix(error, "%s, line %" PRId64, path, entries[k].line);
+      return status;
+    }
+    if (one > *change) *change = one;
+  }
+  return UW_OK;
+}
+
+bool uw_settings_given(const uw_settings *settings, const char *name) {
+  const size_t length = strlen(linear_section);
+  for (int k = 0; k < settings->linear_count && strncmp(name, linear_section, length) == 0; k++)
+    if (strcmp(settings->linear[k].key, name + length) == 0) return true;
+  const uw_key *key = find_key(name);
+  return key && settings->given[key - uw_keys];
+}
+
+uw_status uw_settings_set_numbers(uw_settings *settings, uw_numbers *list, int count,
+                                  const double *values, uw_error *error) {
+  double *copy = UW_NEW(&settings->pool, double, count);
+  UW_TRY(uw_pool_check(&settings->pool, error));
+  for (int k = 0; k < count; k++) copy[k] = values[k];
+  uw_pool_release(&settings->pool, list->values);
+  *list = (uw_numbers){count, copy};
+  return UW_OK;
+}
+
+json_t *uw_settings_json(const uw_settings *settings, uw_change least) {
+  json_t *object = json_object();
+  for (const uw_key *key = uw_keys; key->name; key++)
+    if (key->change >= least) json_object_set_new(object, key->name, uw_value_json(settings, key));
+  for (int k = 0; k < settings->linear_count && least <= UW_CHANGES_ADJOINT; k++) {
+    char name[128];
+    snprintf(name, sizeof name, "%s%s", linear_section, settings->linear[k].key);
+    json_object_set_new(object, name, json_string(settings->linear[k].value));
+  }
+  return object;
+}
+
+uw_status uw_settings_configure(const uw_settings *settings, bool with_limits, uw_solver *solver,
+                                uw_error *error) {
+  for (int presets = 1; presets >= 0; presets--)
+    for (int k = 0; k < settings->linear_count; k++) {
+      const char *key = settings->linear[k].key;
+      if ((strcmp(key, "preset") == 0) == presets && (with_limits || !is_limit(key)))
+        UW_TRY(give_option(solver, key, settings->linear[k].value, error));
+    }
+  return UW_OK;
+}
+
+uw_status uw_settings_give_limits(const uw_settings *settings, uw_solver *solver, uw_error *error) {
+  for (int k = 0; k < settings->linear_count; k++)
+    if (is_limit(settings->linear[k].key))
+      UW_TRY(give_option(solver, settings->linear[k].key, settings->linear[k].value, error));
+  return UW_OK;
+}

@@ -1,0 +1,171 @@
+/* The walls as users see them: pressure, friction, y+ and sensitivities. */
+#include "mesh/grid/dual.h"
+#include "mesh/grid/transfer.h"
+#include "solver/case/state.h"
+#include "solver/case/wall_order.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* What the owner of a wall point knows of it. */
+enum { X = 0, NORMAL = 3, FORCE = 6, NUMBER = 9, CP, MACH, TEMPERATURE, PLUS_FACTOR, WIDTH };
+
+typedef struct {
+  uw_case *c;
+  uw_surface *surface;
+  int dim;
+  int32_t points;
+  int32_t *order, *row; /* the wall point of each row, and the row of each wall point */
+  double *known;        /* WIDTH per wall point */
+} builder;
+
+/* Sets, at each owned wall point, the wall distance of its nearest neighbour off the wall. */
+static void find_first_heights(const uw_case *c, double *distance, double *height) {
+  const uw_domain *d = c->domain;
+  memcpy(distance, c->metrics.wall_distance, (size_t)d->owned * sizeof *distance);
+  uw_halo_forward(d->halo, 1, distance);
+  for (int32_t e = 0; e < d->edges; e++)
+    for (int end = 0; end < 2; end++) {
+      const int32_t p = d->edge[e][end], q = d->edge[e][!end];
+      if (d->on_boundary[q] >> UW_BOUNDARY_WALL & 1) continue;
+      if (height[p] == 0 || distance[q] < height[p]) height[p] = distance[q];
+    }
+}
+
+static void describe_point(const uw_case *c, int32_t patch, double height, double *known) {
+  const int dim = c->domain->dim;
+  const int32_t p = c->domain->patch[patch].point;
+  const uw_point_values v = uw_flow_values(c->solution.flow, p);
+  for (int k = 0; k < dim; k++) {
+    known[X + k] = c->metrics.x[(size_t)dim * p + k];
+    known[NORMAL + k] = -c->metrics.patch_normal[(size_t)dim * patch + k];
+    known[FORCE + k] = c->solution.force[(size_t)dim * p + k];
+  }
+  known[NUMBER] = (double)c->domain->original[p];
+  known[CP] = v.pressure_coefficient;
+  known[MACH] = v.mach;
+  known[TEMPERATURE] = v.temperature;
+  known[PLUS_FACTOR] = c->conditions.model == UW_EULER ? 0 : height * sqrt(v.density) / v.viscosity;
+}
+
+static uw_status gather_points(const builder *b) {
+  uw_case *c = b->c;
+  const uw_domain *d = c->domain;
+  UW_SCRATCH(pool);
+  double *distance = UW_NEW(&pool, double, d->points), *height = UW_NEW(&pool, double, d->points);
+  double *known = UW_NEW(&pool, double, (size_t)d->owned *WIDTH);
+  UW_TRY(uw_agree_allocated(c->comm, &pool, &c->error));
+  find_first_heights(c, distance, height);
+  for (int32_t k = 0; k < d->patches; k++) {
+    const int32_t p = d->patch[k].point;
+    if (d->patch[k].kind == UW_BOUNDARY_WALL)
+      describe_point(c, k, height[p], known + (size_t)p * WIDTH);
+  }
+  uw_domain_to_wall(d, WIDTH, known, b->known);
+  return UW_OK;
+}
+
+static const double *known_at(const builder *b, int32_t row) {
+  return b->known + (size_t)b->order[row] * WIDTH;
+}
+
+static uw_shape shape_of(const uw_wall_face *face) {
+  return face->nodes == 2 ? UW_LINE : face->nodes == 3 ? UW_TRIANGLE : UW_QUADRILATERAL;
+}
+
+/* Also sums each point's share of its faces' areas, which unlike the length of its normal does not
+ * vanish at a sharp edge. */
+static uw_status build_grid(const builder *b, double *area, uw_error *error) {
+  const uw_domain *d = b->c->domain;
+  uw_grid *grid = &b->surface->grid;
+  for (int m = 0, same; m < d->marker_count; m++)
+    UW_TRY(uw_grid_add_marker(grid, d->markers[m].name, d->markers[m].kind, &same, error));
+  for (int32_t k = 0; k < b->points; k++) {
+    b->row[b->order[k]] = k;
+    b->surface->marker[k] = -1;
+    UW_TRY(uw_grid_add_point(grid, known_at(b, k) + X, error));
+  }
+  for (const uw_wall_face *face = d->wall.face; face < d->wall.face + d->wall.faces; face++) {
+    int32_t rows[4] = {0};
+    int64_t nodes[4] = {0};
+    for (int k = 0; k < face->nodes; k++) nodes[k] = rows[k] = b->row[face->node[k]];
+    UW_TRY(uw_grid_add_element(grid, shape_of(face), nodes, face->marker, error));
+    const double size = uw_v3_norm(uw_face_normal(b->dim, shape_of(face), rows, grid->x));
+    for (int k = 0; k < face->nodes; k++) {
+      area[rows[k]] += size / face->nodes;
+      if (b->surface->marker[rows[k]] < 0) b->surface->marker[rows[k]] = face->marker;
+    }
+  }
+  return UW_OK;
+}
+
+/* NULL if memory has run out. */
+static double *add_field(const builder *b, const char *name, int components) {
+  uw_surface *s = b->surface;
+  double *values = UW_NEW(&s->grid.pool, double, (size_t)b->points *components);
+  s->fields[s->field_count++] = (uw_point_field){name, components, values, components};
+  return values;
+}
+
+static void copy_field(const builder *b, const char *name, int column) {
+  double *values = add_field(b, name, 1);
+  for (int32_t k = 0; values && k < b->points; k++) values[k] = known_at(b, k)[column];
+}
+
+/* Friction is the part of the wall's force that lies along it, so it sums to the forces reported.
+ */
+static uw_status add_fields(const builder *b, uw_error *error) {
+  copy_field(b, "point", NUMBER);
+  copy_field(b, "cp", CP);
+  double *cf = add_field(b, "cf", 1), *friction = add_field(b, "friction", b->dim);
+  double *y_plus = add_field(b, "y_plus", 1);
+  copy_field(b, "mach", MACH);
+  copy_field(b, "temperature", TEMPERATURE);
+  double *area = add_field(b, "area", 1), *normal = add_field(b, "normal", b->dim);
+  UW_TRY(uw_pool_check(&b->surface->grid.pool, error));
+  UW_TRY(build_grid(b, area, error));
+  const uw_conditions *conditions = &b->c->conditions;
+  const double dynamic_pressure = conditions->mach * conditions->mach / 2;
+  for (int32_t k = 0; k < b->points; k++) {
+    const double *known = known_at(b, k);
+    const uw_v3 n = uw_v3_unit(uw_v3_load(3, known + NORMAL, 0));
+    const uw_v3 force = uw_v3_load(3, known + FORCE, 0);
+    uw_v3_add_to(b->dim, normal, k, n);
+    if (conditions->model == UW_EULER || area[k] == 0) continue;
+    const uw_v3 stress = uw_v3_scale(1 / area[k], uw_v3_step(force, -uw_v3_dot(force, n), n));
+    uw_v3_add_to(b->dim, friction, k, uw_v3_scale(1 / dynamic_pressure, stress));
+    cf[k] = uw_v3_norm(stress) / dynamic_pressure;
+    y_plus[k] = known[PLUS_FACTOR] * sqrt(uw_v3_norm(stress));
+  }
+  return UW_OK;
+}
+
+uw_status uw_case_build_surface(uw_case *c, uw_surface *surface) {
+  UW_SCRATCH(pool);
+  builder b = {.c = c, .surface = surface, .dim = c->domain->dim, .points = c->domain->wall.points};
+  *surface = (uw_surface){.grid = {.dim = b.dim}};
+  surface->marker = UW_NEW(&surface->grid.pool, int32_t, b.points);
+  b.row = UW_NEW(&pool, int32_t, b.points);
+  b.known = UW_NEW(&pool, double, (size_t)b.points *WIDTH);
+  UW_TRY(uw_wall_order(c->domain, &pool, &b.order, &c->error));
+  UW_TRY(gather_points(&b));
+  return uw_agree(c->comm, add_fields(&b, &c->error), &c->error);
+}
+
+uw_status uw_case_surface(uw_case *c, const char *field, uw_array *array) {
+  UW_TRY(uw_case_need_flow(c));
+  __attribute__((cleanup(uw_surface_free))) uw_surface surface = {0};
+  UW_TRY(uw_case_build_surface(c, &surface));
+  const uw_grid *grid = &surface.grid;
+  const uw_point_field position = {"position", grid->dim, grid->x, grid->dim};
+  const uw_point_field *found =
+      strcasecmp(field, position.name) == 0 ? &position : uw_surface_field(&surface, field);
+  if (!found)
+    return UW_FAIL(&c->error, UW_ERROR_INPUT,
+                   "the surface has no field '%.80s'; try position, cp, cf or y_plus", field);
+  *array = (uw_array){grid->points, found->components, found->values};
+  uw_pool_free(&c->lent);
+  c->lent = surface.grid.pool;
+  surface.grid.pool = (uw_pool){0};
+  return UW_OK;
+}

@@ -1,0 +1,225 @@
+#include "solver/case/values.h"
+
+#include "io/escape.h"
+#include "io/file/fields.h"
+#include "io/file/number.h"
+#include "io/summary.h"
+#include "kernels/nearest.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MOST_CHOICES = 12 };
+
+typedef struct {
+  char text[256];
+  const char *names[MOST_CHOICES];
+  int count;
+} menu;
+
+char *uw_next_item(char **list) {
+  *list += strspn(*list, " \t,");
+  if (!**list) return NULL;
+  char *item = *list, *closing = strchr("\"'", *item) ? strchr(item + 1, *item) : NULL;
+  char *end = strchrnul(closing ? closing : item, ',');
+  *list = *end ? end + 1 : end;
+  *end = 0;
+  return uw_unquote(item);
+}
+
+static void read_menu(const char *choices, menu *m) {
+  snprintf(m->text, sizeof m->text, "%s", choices ? choices : "");
+  char *rest = m->text;
+  for (m->count = 0; m->count < MOST_CHOICES; m->count++)
+    if (!(m->names[m->count] = uw_next_item(&rest))) break;
+}
+
+static int find_choice(const menu *m, const char *text) {
+  for (int k = 0; k < m->count; k++)
+    if (strcasecmp(m->names[k], text) == 0) return k;
+  return -1;
+}
+
+static uw_status parse_choice(const char *choices, const char *text, int *place, uw_error *error) {
+  menu m;
+  read_menu(choices, &m);
+  *place = find_choice(&m, text);
+  if (*place >= 0) return UW_OK;
+  uw_nearest nearest = {.typed = text};
+  for (int k = 0; k < m.count; k++) uw_nearest_offer(&nearest, m.names[k]);
+  return UW_FAIL(error, UW_ERROR_INPUT, "'%.80s' is none of %s; did you mean %s?", text, choices,
+                 nearest.best);
+}
+
+static uw_status parse_choices(const uw_key *key, char *text, uw_choices *result, uw_error *error) {
+  uw_choices chosen = {0};
+  unsigned seen = 0;
+  char *rest;
+  for (char *word = strtok_r(text, " \t,\"'", &rest); word;
+       word = strtok_r(NULL, " \t,\"'", &rest)) {
+    int place;
+    UW_TRY(parse_choice(key->choices, word, &place, error));
+    if (!(seen >> place & 1)) chosen.items[chosen.count++] = place;
+    seen |= 1U << place;
+  }
+  if (!chosen.count) return UW_FAIL(error, UW_ERROR_INPUT, "name some of %s", key->choices);
+  *result = chosen;
+  return UW_OK;
+}
+
+static uw_status parse_number(const uw_key *key, const char *text, void *member, uw_error *error) {
+  double value;
+  if (!uw_parse_real(text, &value))
+    return UW_FAIL(error, UW_ERROR_INPUT, "'%.80s' is not a finite number", text);
+  const char *comma = strchr(text, ',');
+  if (comma && strlen(comma) == 4 && fabs(value) >= 1 && strcmp(comma, ",000") == 0)
+    return UW_FAIL(error, UW_ERROR_INPUT,
+                   "the comma in '%.80s' may mark decimals or thousands; leave it out", text);
+  if (key->type == UW_KEY_POSITIVE && value <= 0)
+    return UW_FAIL(error, UW_ERROR_INPUT, "it must be above 0, not %.80s", text);
+  if (key->least != key->most && (value < key->least || value > key->most))
+    return UW_FAIL(error, UW_ERROR_INPUT, "it must be at %s %.10g, not %.80s",
+                   value < key->least ? "least" : "most",
+                   value < key->least ? key->least : key->most, text);
+  if (key->type != UW_KEY_INTEGER)
+    *(double *)member = value;
+  else if (value == floor(value) && fabs(value) <= INT_MAX)
+    *(int *)member = (int)value;
+  else
+    return UW_FAIL(error, UW_ERROR_INPUT, "'%.80s' is not a whole number", text);
+  return UW_OK;
+}
+
+/* A comma between digits may be a decimal mark, unless the list has decimal points or is plainly
+ * written with commas alone. Where only zeros follow it, both readings may stand. */
+static bool has_doubtful_comma(const char *text) {
+  if (strchr(text, '.')) return false;
+  const bool commas_alone = strchr(text, ',') != strrchr(text, ',') && !strpbrk(text, " \t");
+  for (const char *c = strchr(text, ','); c; c = strchr(c + 1, ',')) {
+    const size_t digits = strspn(c + 1, "0123456789"), zeros = strspn(c + 1, "0");
+    if (c == text || !isdigit((unsigned char)c[-1]) || digits == 0) continue;
+    if (commas_alone ? zeros > 0 && digits > 1 : digits > zeros || strpbrk(text, " \t"))
+      return true;
+  }
+  return false;
+}
+
+static uw_status parse_numbers(uw_settings *settings, const uw_key *key, char *text,
+                               uw_numbers *list, uw_error *error) {
+  if (has_doubtful_comma(text))
+    return UW_FAIL(error, UW_ERROR_INPUT,
+                   "'%.80s' may have a decimal comma; in a list, write decimals with a point and "
+                   "put a blank after each comma",
+                   text);
+  UW_SCRATCH(pool);
+  double *values = UW_NEW(&pool, double, strlen(text) / 2 + 1);
+  UW_TRY(uw_pool_check(&pool, error));
+  int count = 0;
+  char *rest;
+  for (char *word = strtok_r(text, " \t,()[]", &rest); word;
+       word = strtok_r(NULL, " \t,()[]", &rest))
+    if (!uw_parse_real(word, &values[count++]))
+      return UW_FAIL(error, UW_ERROR_INPUT, "item %d, '%.80s', is not a finite number", count,
+                     word);
+  if (key->most > 0 && count > key->most)
+    return UW_FAIL(error, UW_ERROR_INPUT, "expected at most %g numbers, found %d", key->most,
+                   count);
+  return uw_settings_set_numbers(settings, list, count, values, error);
+}
+
+static uw_status keep_text(uw_pool *pool, const char *prefix, const char *text, char **member,
+                           uw_error *error) {
+  char *copy = UW_NEW(pool, char, strlen(prefix) + strlen(text) + 1);
+  UW_TRY(uw_pool_check(pool, error));
+  stpcpy(stpcpy(copy, prefix), text);
+  uw_pool_release(pool, *member);
+  *member = copy;
+  return UW_OK;
+}
+
+static uw_status parse_path(uw_pool *pool, const uw_key *key, const char *text, const char *folder,
+                            char **member, uw_error *error) {
+  menu m;
+  read_menu(key->choices, &m);
+  const int place = find_choice(&m, text);
+  if (place >= 0) return keep_text(pool, "", m.names[place], member, error);
+  if (!*text) return UW_FAIL(error, UW_ERROR_INPUT, "the path is empty");
+  return keep_text(pool, *text == '/' ? "" : folder, text, member, error);
+}
+
+/* Removes quotes that enclose all of the text, but not those of a list's first and last items. */
+static char *unquote_whole(char *text) {
+  text += strspn(text, " \t");
+  const char *closing = *text && strchr("\"'", *text) ? strchr(text + 1, *text) : NULL;
+  return closing && closing[1 + strspn(closing + 1, " \t")] ? text : uw_unquote(text);
+}
+
+uw_status uw_value_parse(uw_settings *settings, const uw_key *key, char *text, const char *folder,
+                         uw_error *error) {
+  void *member = (char *)settings + key->offset;
+  int place;
+  text = unquote_whole(text);
+  switch (key->type) {
+  case UW_KEY_SWITCH:
+    UW_TRY(parse_choice("no, yes, off, on, false, true, 0, 1", text, &place, error));
+    *(bool *)member = place % 2;
+    return UW_OK;
+  case UW_KEY_CHOICE:
+    UW_TRY(parse_choice(key->choices, text, &place, error));
+    place += (int)key->least;
+    memcpy(member, &place, sizeof place);
+    return UW_OK;
+  case UW_KEY_CHOICES:
+    return parse_choices(key, text, member, error);
+  case UW_KEY_NUMBERS:
+    return parse_numbers(settings, key, text, member, error);
+  case UW_KEY_TEXT:
+    return keep_text(&settings->pool, "", text, member, error);
+  case UW_KEY_PATH:
+    return parse_path(&settings->pool, key, text, folder, member, error);
+  default:
+    return parse_number(key, text, member, error);
+  }
+}
+
+static json_t *choices_json(const menu *m, const uw_choices *chosen) {
+  json_t *list = json_array();
+  for (int k = 0; k < chosen->count; k++)
+    json_array_append_new(list, json_string(m->names[chosen->items[k]]));
+  return list;
+}
+
+static json_t *text_json(const char *text) {
+  UW_SCRATCH(pool);
+  return text ? json_string(uw_escape(&pool, UW_ESCAPE_PLAIN, text)) : json_null();
+}
+
+json_t *uw_value_json(const uw_settings *settings, const uw_key *key) {
+  const void *member = (const char *)settings + key->offset;
+  menu m;
+  read_menu(key->choices, &m);
+  int place;
+  switch (key->type) {
+  case UW_KEY_REAL:
+    return uw_json_number(*(const double *)member);
+  case UW_KEY_POSITIVE:
+    return *(const double *)member > 0 ? uw_json_number(*(const double *)member) : json_null();
+  case UW_KEY_INTEGER:
+    return json_integer(*(const int *)member);
+  case UW_KEY_SWITCH:
+    return json_boolean(*(const bool *)member);
+  case UW_KEY_CHOICE:
+    memcpy(&place, member, sizeof place);
+    return json_string(m.names[place - (int)key->least]);
+  case UW_KEY_CHOICES:
+    return choices_json(&m, member);
+  case UW_KEY_NUMBERS:
+    return uw_json_numbers(((const uw_numbers *)member)->count,
+                           ((const uw_numbers *)member)->values);
+  default:
+    return text_json(*(char *const *)member);
+  }
+}
