@@ -34,7 +34,8 @@ static uw_status distribute(uw_domain *d, uw_pool *pool, uw_point_tag **tag, uw_
   UW_TRY(uw_agree_allocated(d->comm, pool, error));
   int64_t *root = UW_NEW(&scratch, int64_t, d->owned);
   uw_pattern adjacency;
-  UW_TRY(uw_agree(d->comm, uw_domain_adjacency(d, &scratch, &adjacency, error), error));
+  UW_TRY(uw_agree(d->comm, uw_domain_neighbours(d, UW_ALONG_EDGES, &scratch, &adjacency, error),
+                  error));
   const int64_t stretch = d->total_points / ranks / STRETCHES_PER_RANK + 1;
   UW_TRY(uw_domain_trace_lines(d, &adjacency, stretch, *tag, root, error));
   if (ranks == 1) return UW_OK;

@@ -15,6 +15,13 @@ static inline uw_v3 uw_v3_load(int dim, const double *array, int64_t index) {
   return (uw_v3){p[0], p[1], dim == 3 ? p[2] : 0};
 }
 
+static inline void uw_v3_store(int dim, double *array, int64_t index, uw_v3 a) {
+  double *p = array + dim * index;
+  p[0] = a.x;
+  p[1] = a.y;
+  if (dim == 3) p[2] = a.z;
+}
+
 static inline void uw_v3_add_to(int dim, double *array, int64_t index, uw_v3 a) {
   double *p = array + dim * index;
   p[0] += a.x;
@@ -41,6 +48,14 @@ static inline uw_v3 uw_v3_step(uw_v3 a, double s, uw_v3 b) {
 
 static inline double uw_v3_dot(uw_v3 a, uw_v3 b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+/* Applies matrix `index` of an array with dim * dim values each, stored by rows. */
+static inline uw_v3 uw_v3_multiply(int dim, const double *matrices, int64_t index, uw_v3 a) {
+  const double *m = matrices + dim * dim * index;
+  if (dim == 2) return (uw_v3){m[0] * a.x + m[1] * a.y, m[2] * a.x + m[3] * a.y, 0};
+  return (uw_v3){uw_v3_dot(uw_v3_load(3, m, 0), a), uw_v3_dot(uw_v3_load(3, m, 1), a),
+                 uw_v3_dot(uw_v3_load(3, m, 2), a)};
 }
 
 static inline uw_v3 uw_v3_cross(uw_v3 a, uw_v3 b) {

@@ -1,67 +1,16 @@
-/* The topology of the median dual: neighbours, edges and boundary patches. */
+/* The topology of the median dual: edges and boundary patches. */
 #include "mesh/grid/domain/steps.h"
 #include "mesh/grid/dual.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Symmetry faces at one point lie in one plane if their normals are within 15 degrees. */
 static const double same_plane = 0.966;
 
-static void file_arc(const uw_domain *d, int32_t from, int32_t to, int64_t *next, int32_t *list) {
-  if (from >= d->owned || from == to) return;
-  if (list)
-    list[next[from]++] = to;
-  else
-    next[from + 1]++;
-}
-
-/* Counts the cells' edges at each owned point into next[point + 1], or files them at next[point].
- * In 3D the two sides that meet in an edge run along it in both directions. */
-static void file_arcs(const uw_domain *d, int64_t *next, int32_t *list) {
-  UW_EACH_SHAPE(shape, d->dim) {
-    const uw_shape_info *s = &uw_shapes[shape];
-    const int32_t *nodes = d->elements[shape].nodes;
-    for (int32_t e = 0; e < d->elements[shape].count; e++, nodes += s->nodes)
-      for (int f = 0; f < s->faces; f++)
-        for (int k = 0, before = s->face_nodes[f] - 1; k < s->face_nodes[f]; before = k++)
-          file_arc(d, nodes[s->face[f][before]], nodes[s->face[f][k]], next, list);
-  }
-}
-
-uw_status uw_domain_adjacency(const uw_domain *domain, uw_pool *pool, uw_pattern *adjacency,
-                              uw_error *error) {
-  UW_SCRATCH(scratch);
-  const int32_t owned = domain->owned;
-  int64_t *end = UW_NEW(&scratch, int64_t, owned + 1);
-  UW_TRY(uw_pool_check(&scratch, error));
-  file_arcs(domain, end, NULL);
-  for (int32_t p = 0; p < owned; p++) end[p + 1] += end[p];
-  int32_t *list = UW_NEW(&scratch, int32_t, end[owned]);
-  int32_t *seen_from = UW_NEW(&scratch, int32_t, domain->points);
-  int64_t *start = UW_NEW(pool, int64_t, owned + 1), kept = 0;
-  UW_TRY(uw_pool_check(scratch.refused ? &scratch : pool, error));
-  file_arcs(domain, end, list);
-  for (int64_t p = 0, k = 0; p < owned; start[++p] = kept)
-    for (; k < end[p]; k++) {
-      const int32_t q = list[k];
-      if (seen_from[q] == p + 1) continue;
-      seen_from[q] = (int32_t)p + 1;
-      int64_t at = kept++;
-      for (; at > start[p] && list[at - 1] > q; at--) list[at] = list[at - 1];
-      list[at] = q;
-    }
-  int32_t *column = UW_NEW(pool, int32_t, kept);
-  UW_TRY(uw_pool_check(pool, error));
-  memcpy(column, list, kept * sizeof *list);
-  *adjacency = (uw_pattern){owned, domain->points, start, column};
-  return UW_OK;
-}
-
 static uw_status list_edges(uw_domain *d, uw_error *error) {
   UW_SCRATCH(scratch);
   uw_pattern a;
-  UW_TRY(uw_domain_adjacency(d, &scratch, &a, error));
+  UW_TRY(uw_domain_neighbours(d, UW_ALONG_EDGES, &scratch, &a, error));
   size_t count = 0;
   for (int32_t p = 0; p < d->owned; p++)
     for (int64_t k = a.start[p]; k < a.start[p + 1]; k++) count += a.column[k] > p;

@@ -9,7 +9,7 @@ static uw_status order_points(const uw_domain *d, int32_t *order, int32_t *count
   UW_SCRATCH(scratch);
   uw_pattern neighbours;
   uw_adjacency inner;
-  UW_TRY(uw_domain_adjacency(d, &scratch, &neighbours, error));
+  UW_TRY(uw_domain_neighbours(d, UW_ALONG_EDGES, &scratch, &neighbours, error));
   UW_TRY(uw_adjacency_create(&neighbours, NULL, d->owned, &scratch, &inner, error));
   UW_TRY(uw_order_rcm(&inner.edges, order, error));
   for (int32_t k = 0; k < d->owned; k++)

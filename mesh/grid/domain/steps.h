@@ -2,8 +2,7 @@
 #ifndef UW_GRID_DOMAIN_STEPS_H
 #define UW_GRID_DOMAIN_STEPS_H
 
-#include "kernels/pattern.h"
-#include "mesh/grid/domain.h"
+#include "mesh/grid/neighbours.h"
 
 /* What a point takes along when it moves. */
 typedef struct {
@@ -19,10 +18,6 @@ uw_status uw_domain_localise(uw_domain *domain, uw_grid *slice, uw_error *error)
 /* Makes the cells' volumes positive, checks that they fit together, and replaces the faces by the
  * outward sides of cells on the boundary. */
 uw_status uw_domain_orient(uw_domain *domain, uw_error *error);
-
-/* A row per owned point, with its neighbours in ascending order. */
-uw_status uw_domain_adjacency(const uw_domain *domain, uw_pool *pool, uw_pattern *adjacency,
-                              uw_error *error);
 
 /* Collective. Traces the implicit lines of a domain that is still in the original numbers, and sets
  * the tags of its owned points. `root` gets, per owned point, the global number of the first point
