@@ -16,6 +16,14 @@ json_t *uw_json_number(double value) {
   return isfinite(value) ? json_real(value) : json_null();
 }
 
+double uw_json_value(const json_t *value) {
+  return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+double uw_json_get(const json_t *object, const char *key) {
+  return uw_json_value(json_object_get(object, key));
+}
+
 json_t *uw_json_numbers(int64_t count, const double *values) {
   json_t *list = json_array();
   for (int64_t k = 0; k < count; k++) json_array_append_new(list, uw_json_number(values[k]));

@@ -10,7 +10,11 @@
 /* A number, or null if it is not finite. */
 json_t *uw_json_number(double value);
 
-/* A list of such numbers. */
+/* The other way: NaN for all but a number. */
+double uw_json_value(const json_t *value);
+double uw_json_get(const json_t *object, const char *key);
+
+/* A list of numbers or nulls. */
 json_t *uw_json_numbers(int64_t count, const double *values);
 
 /* Sets a key that comes from a user's file, in whatever encoding. Takes over `value`. */

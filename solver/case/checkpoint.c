@@ -136,10 +136,6 @@ static void release(saved_state *saved) {
   uw_pool_free(&saved->pool);
 }
 
-static double number(const json_t *value) {
-  return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 static int integer(const saved_state *saved, const char *key) {
   return (int)json_integer_value(json_object_get(saved->notes, key));
 }
@@ -192,13 +188,13 @@ static void take_record(uw_case *c, const saved_state *saved) {
                          .reason = (uw_reason)integer(saved, "reason"),
                          .steps = integer(saved, "steps"),
                          .linear_iterations = integer(saved, "linear_iterations"),
-                         .residual = number(json_object_get(notes, "residual")),
-                         .cfl = number(json_object_get(notes, "cfl")),
-                         .seconds = number(json_object_get(notes, "seconds"))};
+                         .residual = uw_json_get(notes, "residual"),
+                         .cfl = uw_json_get(notes, "cfl"),
+                         .seconds = uw_json_get(notes, "seconds")};
   for (size_t k = 0; k < json_array_size(rows); k++) {
     uw_history_row row = {.phase = "flow"};
     for (size_t j = 0; j < UW_COLUMN_COUNT; j++)
-      row.values[j] = number(json_array_get(json_array_get(rows, k), j));
+      row.values[j] = uw_json_value(json_array_get(json_array_get(rows, k), j));
     uw_history_add(&c->history, &row);
   }
 }

@@ -1,5 +1,6 @@
 /* Writes a case's folder of results. */
 #include "io/file/output.h"
+#include "io/report/report.h"
 #include "io/summary.h"
 #include "solver/case/state.h"
 
@@ -41,12 +42,16 @@ uw_status uw_case_write(uw_case *c, const char *folder) {
   UW_TRY(uw_case_need_flow(c));
   UW_TRY(uw_make_folder(c->comm, folder, &c->error));
   __attribute__((cleanup(uw_surface_free))) uw_surface surface = {0};
-  const uw_status fields = write_fields(c, folder, &surface);
+  uw_status status = write_fields(c, folder, &surface);
   json_t *summary = uw_case_summary_json(c);
+  if (status == UW_OK && c->rank == 0)
+    status = uw_report_write(path_in(folder, "report.html").text, summary, &c->history, &surface,
+                             &c->error);
+  status = uw_agree(c->comm, status, &c->error);
   uw_error later;
-  const uw_status status =
-      uw_summary_write(c->comm, folder, summary, fields == UW_OK ? &c->error : &later);
-  UW_TRY(fields);
+  const uw_status last =
+      uw_summary_write(c->comm, folder, summary, status == UW_OK ? &c->error : &later);
   UW_TRY(status);
+  UW_TRY(last);
   return uw_case_save(c, folder, c->solution.w, !c->stopped);
 }

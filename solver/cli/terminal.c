@@ -72,26 +72,23 @@ void uw_cli_result(uw_cli *cli, const char *format, ...) {
   va_end(arguments);
 }
 
-static double member(const json_t *region, const char *key) {
-  return json_number_value(json_object_get(region, key));
-}
-
 void uw_cli_print_profile(uw_cli *cli) {
   json_t *regions = uw_profile_json(cli->comm, cli->profile);
   uw_cli_result(cli, "\n%-28s %5s %9s %10s %9s %10s %8s", "region", "level", "calls", "seconds",
                 "max/mean", "GB", "GB/s");
   for (size_t k = 0; k < json_array_size(regions); k++) {
     const json_t *region = json_array_get(regions, k);
-    const double seconds = member(region, "seconds"), mean = member(region, "mean_seconds");
-    const double gigabytes = member(region, "bytes") / 1e9;
+    const double seconds = uw_json_get(region, "seconds"),
+                 mean = uw_json_get(region, "mean_seconds");
+    const double gigabytes = uw_json_get(region, "bytes") / 1e9;
     char level[16] = "", traffic[64] = "";
     if (json_is_integer(json_object_get(region, "level")))
-      snprintf(level, sizeof level, "%.0f", member(region, "level"));
+      snprintf(level, sizeof level, "%.0f", uw_json_get(region, "level"));
     if (gigabytes > 0 && seconds > 0)
       snprintf(traffic, sizeof traffic, " %10.3f %8.1f", gigabytes, gigabytes / seconds);
     uw_cli_result(cli, "%-28s %5s %9.0f %10.4f %9.2f%s",
                   json_string_value(json_object_get(region, "name")), level,
-                  member(region, "calls"), seconds, mean > 0 ? seconds / mean : 1, traffic);
+                  uw_json_get(region, "calls"), seconds, mean > 0 ? seconds / mean : 1, traffic);
   }
   json_decref(regions);
 }

@@ -1,0 +1,29 @@
+/* Line charts as SVG. Colours come from the page's classes s0, s1, ... */
+#ifndef UW_REPORT_CHART_H
+#define UW_REPORT_CHART_H
+
+#include "io/file/output.h"
+
+enum { UW_CHART_SERIES = 6 };
+
+typedef struct {
+  char name[40]; /* for the legend; our own words, not escaped */
+  int64_t count;
+  double (*xy)[2]; /* a pair that is not finite lifts the pen */
+} uw_series;
+
+typedef struct {
+  const char *title, *x_label;
+  bool logarithmic, downward; /* the y axis */
+  bool trimmed;               /* the y range leaves out a few extreme values */
+  int count;
+  uw_series series[UW_CHART_SERIES];
+} uw_chart;
+
+/* Prints a <figure>, or nothing if there is no finite point. */
+void uw_chart_print(uw_output *out, const uw_chart *chart);
+
+/* Sorts `values`, and returns the one at this share of the way from least to greatest. */
+double uw_quantile(int64_t count, double *values, double share);
+
+#endif
