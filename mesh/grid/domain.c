@@ -25,7 +25,8 @@ static uw_status move(uw_domain *d, const int *part, uw_pool *pool, uw_point_tag
 }
 
 /* Traces the lines, and gives each point to its final rank. `tag` comes from `pool`. */
-static uw_status distribute(uw_domain *d, uw_pool *pool, uw_point_tag **tag, uw_error *error) {
+static uw_status distribute(uw_domain *d, uw_balance balance, uw_pool *pool, uw_point_tag **tag,
+                            uw_error *error) {
   UW_SCRATCH(scratch);
   int ranks;
   MPI_Comm_size(d->comm, &ranks);
@@ -39,17 +40,18 @@ static uw_status distribute(uw_domain *d, uw_pool *pool, uw_point_tag **tag, uw_
   const int64_t stretch = d->total_points / ranks / STRETCHES_PER_RANK + 1;
   UW_TRY(uw_domain_trace_lines(d, &adjacency, stretch, *tag, root, error));
   if (ranks == 1) return UW_OK;
-  UW_TRY(uw_domain_partition(d, &adjacency, root, part, error));
+  UW_TRY(uw_domain_partition(d, &adjacency, root, balance, part, error));
   uw_pool_free(&scratch);
   return move(d, part, pool, tag, error);
 }
 
-static uw_status build(uw_domain *d, uw_grid *slice, uw_profile *profile, uw_error *error) {
+static uw_status build(uw_domain *d, uw_grid *slice, uw_balance balance, uw_profile *profile,
+                       uw_error *error) {
   UW_SCRATCH(scratch);
   uw_point_tag *tag;
   UW_TRY(uw_domain_localise(d, slice, error));
   UW_TRY(uw_agree(d->comm, uw_domain_orient(d, error), error));
-  UW_TRY(distribute(d, &scratch, &tag, error));
+  UW_TRY(distribute(d, balance, &scratch, &tag, error));
   UW_TRY(uw_domain_renumber(d, tag, profile, error));
   if (d->total_points == 0) return UW_FAIL(error, UW_ERROR_INPUT, "the grid has no cells");
   UW_TRY(uw_agree(d->comm, uw_domain_list_lines(d, tag, error), error));
@@ -57,11 +59,11 @@ static uw_status build(uw_domain *d, uw_grid *slice, uw_profile *profile, uw_err
   return uw_domain_share_boundary(d, error);
 }
 
-uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, uw_domain **domain,
-                           uw_error *error) {
+uw_status uw_domain_create_balanced(MPI_Comm comm, uw_grid *slice, uw_balance balance,
+                                    uw_profile *profile, uw_domain **domain, uw_error *error) {
   uw_region *region = uw_profile_begin(profile, "domain", UW_NO_LEVEL);
   uw_domain d = {.comm = comm};
-  uw_status status = build(&d, slice, profile, error);
+  uw_status status = build(&d, slice, balance, profile, error);
   uw_grid_free(slice);
   if (status == UW_OK) {
     *domain = UW_NEW(&d.pool, uw_domain, 1);
@@ -75,6 +77,11 @@ uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, u
   }
   uw_profile_end(region, 0);
   return status;
+}
+
+uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, uw_domain **domain,
+                           uw_error *error) {
+  return uw_domain_create_balanced(comm, slice, UW_BALANCE_POINTS, profile, domain, error);
 }
 
 void uw_domain_destroy(uw_domain *domain) {

@@ -89,4 +89,15 @@ uw_status uw_domain_create(MPI_Comm comm, uw_grid *slice, uw_profile *profile, u
                            uw_error *error);
 void uw_domain_destroy(uw_domain *domain);
 
+typedef enum {
+  UW_BALANCE_POINTS,
+  /* The points on lines and the others, each by themselves, for line relaxation, which waits for
+   * all ranks between the two. It cuts more edges. */
+  UW_BALANCE_LINES
+} uw_balance;
+
+/* Collective. uw_domain_create is this with UW_BALANCE_POINTS. */
+uw_status uw_domain_create_balanced(MPI_Comm comm, uw_grid *slice, uw_balance balance,
+                                    uw_profile *profile, uw_domain **domain, uw_error *error);
+
 #endif

@@ -57,6 +57,24 @@ START_TEST(lines_are_whole_and_end_where_stretching_does) {
 }
 END_TEST
 
+START_TEST(line_points_and_the_rest_can_both_be_balanced) {
+  uw_box box = layer;
+  box.intervals[0] = 59, box.size[0] = 59, box.intervals[1] = 100, box.size[1] = 60;
+  uw_grid grid = whole_grid(box);
+  int rank, ranks;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  uw_grid_keep_slice(&grid, rank, ranks);
+  uw_domain *d;
+  ck_ok(uw_domain_create_balanced(MPI_COMM_WORLD, &grid, UW_BALANCE_LINES, NULL, &d, &error));
+  const double on_lines = d->line_start[d->lines], others = d->owned - on_lines;
+  ck_assert(over_ranks(d->lines, MPI_SUM) == 60);
+  ck_assert_double_le(over_ranks(on_lines, MPI_MAX), 1.11 * over_ranks(on_lines, MPI_MIN));
+  ck_assert_double_le(over_ranks(others, MPI_MAX), 1.11 * over_ranks(others, MPI_MIN));
+  uw_domain_destroy(d);
+}
+END_TEST
+
 START_TEST(values_travel_to_slices_and_back_past_an_unused_point) {
   UW_SCRATCH(pool);
   uw_grid whole = whole_grid(layer);
@@ -130,6 +148,7 @@ END_TEST
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, points_edges_and_patches_keep_their_order, 0, BOXES);
   tcase_add_test(tests, lines_are_whole_and_end_where_stretching_does);
+  tcase_add_test(tests, line_points_and_the_rest_can_both_be_balanced);
   tcase_add_test(tests, values_travel_to_slices_and_back_past_an_unused_point);
   tcase_add_test(tests, one_cell_serves_more_ranks_than_it_can_fill);
   tcase_add_test(tests, inner_and_repeated_faces_are_ignored);

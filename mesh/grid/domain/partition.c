@@ -30,7 +30,7 @@ static uw_status weigh_edges(const uw_domain *d, const uw_pattern *a, int32_t *w
   return uw_coupling_weights(d->comm, &graph, strength, weight, error);
 }
 
-/* Sends the arcs of each owned point to the rank that has its vertex. */
+/* Sends the arcs of each owned point to the rank that has its vertex; -1 is no vertex. */
 static uw_status send_arcs(const uw_domain *d, const uw_pattern *a, const double *vertex,
                            const int64_t *start, uw_pool *pool, uw_inbox *inbox, uw_error *error) {
   UW_SCRATCH(scratch);
@@ -43,10 +43,11 @@ static uw_status send_arcs(const uw_domain *d, const uw_pattern *a, const double
   UW_TRY(weigh_edges(d, a, weight, error));
   int64_t count = 0;
   for (int32_t p = 0; p < d->owned; p++) {
+    if (vertex[p] < 0) continue;
     const int64_t from = (int64_t)vertex[p], first = count;
     arcs[count++] = (arc){from, from, 1};
     for (int64_t k = a->start[p]; k < a->start[p + 1]; k++)
-      if (vertex[a->column[k]] != vertex[p])
+      if (vertex[a->column[k]] >= 0 && vertex[a->column[k]] != vertex[p])
         arcs[count++] = (arc){from, (int64_t)vertex[a->column[k]], weight[k]};
     const int owner = uw_owner(start, ranks, from);
     for (int64_t k = first; k < count; k++) destination[k] = owner;
@@ -60,21 +61,33 @@ static int by_ends(const void *a, const void *b) {
   return (p->to > q->to) - (p->to < q->to);
 }
 
+/* Sorts arcs and adds up those with the same ends; returns how many remain. */
+static int64_t add_up(arc *arcs, int64_t count) {
+  int64_t kept = 0;
+  qsort(arcs, count, sizeof *arcs, by_ends);
+  for (int64_t k = 0; k < count; k++)
+    if (kept && by_ends(&arcs[kept - 1], &arcs[k]) == 0)
+      arcs[kept - 1].weight += arcs[k].weight;
+    else
+      arcs[kept++] = arcs[k];
+  return kept;
+}
+
 static uw_status merge_arcs(const uw_inbox *inbox, int64_t first, int32_t vertices, uw_pool *pool,
                             uw_graph *graph, uw_error *error) {
   arc *arcs = inbox->items;
   uw_pool_release(pool, inbox->source);
-  qsort(arcs, inbox->count, sizeof *arcs, by_ends);
+  const int64_t distinct = add_up(arcs, inbox->count);
   int64_t *start = UW_NEW(pool, int64_t, vertices + 1), count = 0;
-  int64_t *neighbour = UW_NEW(pool, int64_t, inbox->count);
-  int32_t *weight = UW_NEW(pool, int32_t, inbox->count), *load = UW_NEW(pool, int32_t, vertices);
+  int64_t *neighbour = UW_NEW(pool, int64_t, distinct);
+  int32_t *weight = UW_NEW(pool, int32_t, distinct), *load = UW_NEW(pool, int32_t, vertices);
   UW_TRY(uw_pool_check(pool, error));
-  for (const arc *a = arcs; a < arcs + inbox->count; a++) {
+  for (const arc *a = arcs; a < arcs + distinct; a++) {
     if (a->to == a->from) {
-      load[a->from - first] += a->weight;
+      load[a->from - first] = a->weight;
     } else {
-      if (a == arcs || by_ends(a - 1, a) != 0) neighbour[count++] = a->to;
-      weight[count - 1] += a->weight;
+      neighbour[count] = a->to;
+      weight[count++] = a->weight;
     }
     start[a->from - first + 1] = count;
   }
@@ -83,24 +96,25 @@ static uw_status merge_arcs(const uw_inbox *inbox, int64_t first, int32_t vertic
   return UW_OK;
 }
 
-/* `roots` leads from each owned point to its root. */
-static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *roots, int *part,
-                     uw_error *error) {
+/* Sets the parts of the points that are `chosen`. `roots` leads from each owned point to its root.
+ */
+static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *roots,
+                     const bool *chosen, int *part, uw_error *error) {
   UW_SCRATCH(scratch);
   int rank, ranks;
   MPI_Comm_rank(d->comm, &rank);
   MPI_Comm_size(d->comm, &ranks);
   int32_t vertices = 0;
-  for (int32_t p = 0; p < d->owned; p++) vertices += roots->local[p] == p;
+  for (int32_t p = 0; p < d->owned; p++) vertices += chosen[p] && roots->local[p] == p;
   double *at_root = UW_NEW(&scratch, double, roots->items);
   double *vertex = UW_NEW(&scratch, double, d->points);
   int *vertex_part = UW_NEW(&scratch, int, vertices);
   int64_t *start;
   UW_TRY(uw_ranges(d->comm, vertices, &scratch, &start, error));
   for (int32_t p = 0, v = 0; p < d->owned; p++)
-    if (roots->local[p] == p) at_root[p] = (double)(start[rank] + v++);
+    if (chosen[p] && roots->local[p] == p) at_root[p] = (double)(start[rank] + v++);
   uw_halo_forward(roots->halo, 1, at_root);
-  for (int32_t p = 0; p < d->owned; p++) vertex[p] = at_root[roots->local[p]];
+  for (int32_t p = 0; p < d->owned; p++) vertex[p] = chosen[p] ? at_root[roots->local[p]] : -1;
   uw_halo_forward(d->halo, 1, vertex);
 
   uw_inbox arcs;
@@ -111,19 +125,90 @@ static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *
   UW_TRY(uw_partition(d->comm, &graph, ranks, vertex_part, error));
 
   for (int32_t p = 0, v = 0; p < d->owned; p++)
-    if (roots->local[p] == p) at_root[p] = vertex_part[v++];
+    if (chosen[p] && roots->local[p] == p) at_root[p] = vertex_part[v++];
   uw_halo_forward(roots->halo, 1, at_root);
-  for (int32_t p = 0; p < d->owned; p++) part[p] = (int)at_root[roots->local[p]];
+  for (int32_t p = 0; p < d->owned; p++)
+    if (chosen[p]) part[p] = (int)at_root[roots->local[p]];
   return UW_OK;
 }
 
+static int heaviest_first(const void *a, const void *b) {
+  const int32_t p = ((const arc *)a)->weight, q = ((const arc *)b)->weight;
+  return p != q ? (p < q) - (p > q) : by_ends(a, b);
+}
+
+/* Lists, on every rank, how many edges join each part of the lines to each part of the rest. */
+static uw_status find_contacts(const uw_domain *d, const uw_pattern *a, const bool *on_line,
+                               const int *part, uw_pool *pool, arc **contacts, int64_t *count,
+                               uw_error *error) {
+  double *outer = UW_NEW(pool, double, d->points);
+  arc *own = UW_NEW(pool, arc, a->start[d->owned]);
+  UW_TRY(uw_agree_allocated(d->comm, pool, error));
+  for (int32_t p = 0; p < d->owned; p++) outer[p] = on_line[p] ? -1 : part[p];
+  uw_halo_forward(d->halo, 1, outer);
+  *count = 0;
+  for (int32_t p = 0; p < d->owned; p++)
+    for (int64_t k = a->start[p]; on_line[p] && k < a->start[p + 1]; k++)
+      if (outer[a->column[k]] >= 0)
+        own[(*count)++] = (arc){part[p], (int64_t)outer[a->column[k]], 1};
+  void *all;
+  UW_TRY(uw_gather_all(d->comm, add_up(own, *count), own, sizeof *own, pool, &all, count, error));
+  *contacts = all;
+  *count = add_up(all, *count);
+  return UW_OK;
+}
+
+/* Gives each part of the lines to the rank, still free, whose other points it touches most. */
+static uw_status pair_parts(const uw_domain *d, const uw_pattern *a, const bool *on_line, int *part,
+                            uw_error *error) {
+  UW_SCRATCH(scratch);
+  int ranks;
+  MPI_Comm_size(d->comm, &ranks);
+  int *rank_of = UW_NEW(&scratch, int, ranks);
+  bool *taken = UW_NEW(&scratch, bool, ranks);
+  arc *contacts;
+  int64_t count;
+  UW_TRY(find_contacts(d, a, on_line, part, &scratch, &contacts, &count, error));
+  qsort(contacts, count, sizeof *contacts, heaviest_first);
+  for (int r = 0; r < ranks; r++) rank_of[r] = -1;
+  for (const arc *c = contacts; c < contacts + count; c++)
+    if (rank_of[c->from] < 0 && !taken[c->to]) rank_of[c->from] = (int)c->to, taken[c->to] = true;
+  for (int r = 0, spare = 0; r < ranks; r++) {
+    if (rank_of[r] >= 0) continue;
+    while (taken[spare]) spare++;
+    rank_of[r] = spare++;
+  }
+  for (int32_t p = 0; p < d->owned; p++)
+    if (on_line[p]) part[p] = rank_of[part[p]];
+  return UW_OK;
+}
+
+/* Scotch balances one weight only, so to balance two it cuts the lines and the rest apart. */
+static uw_status cut_as_asked(const uw_domain *d, const uw_pattern *a, const uw_stencil *roots,
+                              uw_balance balance, int *part, uw_error *error) {
+  UW_SCRATCH(scratch);
+  double *members = UW_NEW(&scratch, double, roots->items);
+  bool *on_line = UW_NEW(&scratch, bool, d->owned), *rest = UW_NEW(&scratch, bool, d->owned);
+  UW_TRY(uw_agree_allocated(d->comm, &scratch, error));
+  for (int32_t p = 0; p < d->owned; p++) members[roots->local[p]]++;
+  uw_halo_transpose(roots->halo, 1, members);
+  for (int32_t p = 0; p < d->owned; p++) {
+    on_line[p] = balance == UW_BALANCE_LINES && (roots->local[p] != p || members[p] > 1);
+    rest[p] = !on_line[p];
+  }
+  UW_TRY(cut(d, a, roots, rest, part, error));
+  if (balance != UW_BALANCE_LINES) return UW_OK;
+  UW_TRY(cut(d, a, roots, on_line, part, error));
+  return pair_parts(d, a, on_line, part, error);
+}
+
 uw_status uw_domain_partition(const uw_domain *domain, const uw_pattern *adjacency,
-                              const int64_t *root, int *part, uw_error *error) {
+                              const int64_t *root, uw_balance balance, int *part, uw_error *error) {
   UW_SCRATCH(scratch);
   uw_stencil roots;
   UW_TRY(uw_stencil_create(domain->comm, domain->owned, domain->owned, root, 1, &scratch, &roots,
                            error));
-  const uw_status status = cut(domain, adjacency, &roots, part, error);
+  const uw_status status = cut_as_asked(domain, adjacency, &roots, balance, part, error);
   uw_halo_destroy(roots.halo);
   return status;
 }

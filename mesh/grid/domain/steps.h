@@ -30,7 +30,7 @@ uw_status uw_domain_list_lines(uw_domain *domain, const uw_point_tag *tag, uw_er
 
 /* Collective. Chooses a rank for each owned point, the same for all with one root. */
 uw_status uw_domain_partition(const uw_domain *domain, const uw_pattern *adjacency,
-                              const int64_t *root, int *part, uw_error *error);
+                              const int64_t *root, uw_balance balance, int *part, uw_error *error);
 
 /* Collective. Sends the points to their ranks. `slice` is numbered anew and borrows the
  * domain's markers; `moved` (from `pool`)
