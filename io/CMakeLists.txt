@@ -1,1 +1,15 @@
 uw_add_layer(uw_io uw_grid ZLIB::ZLIB PkgConfig::INIH PkgConfig::JANSSON)
+
+# Without libcgns, CGNS files are refused by name.
+option(UPWASH_CGNS "Read CGNS meshes, if libcgns is found" ON)
+find_path(CGNS_INCLUDE_DIR cgns_io.h)
+find_library(CGNS_LIBRARY cgns)
+if(UPWASH_CGNS AND CGNS_INCLUDE_DIR AND CGNS_LIBRARY)
+  target_include_directories(uw_io SYSTEM PRIVATE ${CGNS_INCLUDE_DIR})
+  target_link_libraries(uw_io PUBLIC ${CGNS_LIBRARY})
+  target_compile_definitions(uw_io PUBLIC UW_HAVE_CGNS)
+else()
+  message(STATUS "Building without CGNS")
+  file(GLOB cgns_sources mesh/cgns/*.c)
+  set_source_files_properties(${cgns_sources} PROPERTIES HEADER_FILE_ONLY ON)
+endif()

@@ -3,14 +3,7 @@
 #ifndef UW_IO_PLOT3D_H
 #define UW_IO_PLOT3D_H
 
-#include "io/file/input.h"
-#include "io/file/share.h"
-
-/* Point (i, j, k) of a block has the number first + i + n[0] * (j + n[1] * k). */
-typedef struct {
-  int n[3];
-  int64_t first;
-} uw_block;
+#include "io/mesh/block.h"
 
 typedef struct {
   int dim; /* coordinates in the file; with 2, z is 0 and n[2] is 1 */
@@ -27,9 +20,5 @@ uw_status uw_plot3d_read_blocks(const char *path, uw_pool *pool, uw_blocks *bloc
 
 /* Reads one share of the points. */
 uw_status uw_plot3d_read_share(uw_input *in, uw_share share, uw_pool *pool, uw_blocks *blocks);
-
-static inline int64_t uw_block_points(const uw_block *block) {
-  return (int64_t)block->n[0] * block->n[1] * block->n[2];
-}
 
 #endif

@@ -18,11 +18,6 @@ typedef struct {
   int32_t *patch;  /* for faces, per node: the patch that it adds to, or -1 at a ghost */
 } uw_local_elements;
 
-/* Loops over the shapes of one dimension. */
-#define UW_EACH_SHAPE(shape, dimension)                                                            \
-  for (uw_shape shape = 0; (shape) < UW_SHAPE_COUNT; (shape)++)                                    \
-    if (uw_shapes[shape].dim == (dimension))
-
 /* The share of one owned point in the boundary of one kind. Patches of symmetry markers are kept
  * apart by face direction (within 15 degrees is one), so that a corner has one per plane. */
 typedef struct {

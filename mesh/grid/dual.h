@@ -35,6 +35,17 @@ static inline double uw_wedge_volume(int dim, uw_v3 normal, uw_v3 edge) {
   return uw_v3_dot(normal, edge) * (dim == 3 ? 1.0 / 6 : 0.25);
 }
 
+/* Fewer than `count` in a collapsed element. */
+static inline int uw_distinct_nodes(int count, const int32_t *nodes) {
+  int distinct = 0;
+  for (int k = 0; k < count; k++) {
+    int j = 0;
+    while (nodes[j] != nodes[k]) j++;
+    distinct += j == k;
+  }
+  return distinct;
+}
+
 /* The signed volume of a cell. `corner`, unless NULL, gets each position's share. */
 double uw_cell_volume(int dim, uw_shape shape, const int32_t *nodes, const double *x,
                       double *corner);

@@ -27,6 +27,14 @@ typedef struct {
 
 extern const uw_shape_info uw_shapes[UW_SHAPE_COUNT];
 
+/* A cell whose nodes are taken in this order has the opposite orientation. */
+extern const int uw_mirror_order[UW_SHAPE_COUNT][8];
+
+/* Loops over the shapes of one dimension. */
+#define UW_EACH_SHAPE(shape, dimension)                                                            \
+  for (uw_shape shape = 0; (shape) < UW_SHAPE_COUNT; (shape)++)                                    \
+    if (uw_shapes[shape].dim == (dimension))
+
 typedef enum {
   UW_BOUNDARY_UNSET,
   UW_BOUNDARY_WALL, /* no-slip in viscous flow, slip otherwise; carries force */
@@ -37,6 +45,9 @@ typedef enum {
   UW_BOUNDARY_OUTLET,
   UW_BOUNDARY_COUNT
 } uw_boundary;
+
+/* Between reading and repair only: the kind of a marker on faces that may join blocks or zones. */
+#define UW_POSSIBLE_SEAM UW_BOUNDARY_COUNT
 
 /* "unset", "wall", and so on, as case files spell them. */
 extern const char *const uw_boundary_names[UW_BOUNDARY_COUNT];

@@ -2,6 +2,7 @@
 
 #include "mesh/parallel/coupling.h"
 #include "mesh/parallel/exchange.h"
+#include "mesh/parallel/lookup.h"
 #include "mesh/parallel/stencil.h"
 
 #include <string.h>
@@ -66,12 +67,6 @@ static uw_status choose_parts(uw_repartition *p, const uw_rows *a, uw_error *err
   return uw_partition(p->comm, &graph, ranks, p->part, error);
 }
 
-static int64_t sum_before(MPI_Comm comm, int64_t count) {
-  int64_t through;
-  MPI_Scan(&count, &through, 1, MPI_INT64_T, MPI_SUM, comm);
-  return through - count;
-}
-
 static uw_status make_plan(uw_repartition *p, const uw_rows *a, uw_error *error) {
   UW_SCRATCH(scratch);
   p->part = UW_NEW(&p->pool, int, a->rows);
@@ -79,12 +74,12 @@ static uw_status make_plan(uw_repartition *p, const uw_rows *a, uw_error *error)
   int64_t *old = UW_NEW(&scratch, int64_t, a->rows);
   UW_TRY(uw_agree_allocated(p->comm, scratch.refused ? &scratch : &p->pool, error));
   UW_TRY(choose_parts(p, a, error));
-  const int64_t first = sum_before(p->comm, a->rows);
+  const int64_t first = uw_sum_before(p->comm, a->rows);
   for (int32_t i = 0; i < a->rows; i++) old[i] = first + i;
   uw_inbox inbox;
   UW_TRY(uw_exchange(p->comm, a->rows, p->part, old, sizeof *old, &scratch, &inbox, error));
   p->rows_after = (int32_t)inbox.count;
-  p->first_after = sum_before(p->comm, inbox.count);
+  p->first_after = uw_sum_before(p->comm, inbox.count);
   UW_TRY(uw_stencil_create(p->comm, a->rows, inbox.count, inbox.items, a->block, &p->pool,
                            &p->arrivals, error));
   p->ghost = UW_NEW(&p->pool, double, (int64_t)(p->arrivals.items - a->rows) * a->block);
@@ -121,29 +116,12 @@ void uw_repartition_destroy(uw_repartition *plan) {
 /* A matrix on its way. A block travels as doubles: its new row, its new column, its values. */
 typedef struct {
   const uw_rows *before;
-  int32_t *column_slot; /* per old block: where `number` has its column */
-  double *number;
-  int32_t row; /* the old row and block that go next */
+  uw_lookup renumbered; /* the old blocks' columns */
+  int32_t row;          /* the old row and block that go next */
   int64_t entry;
   int64_t *next, *columns; /* per new row, its next free block; and the new arrays */
   double *values;
 } transit;
-
-static uw_status renumber_columns(uw_repartition *p, transit *t, int64_t blocks, uw_pool *pool,
-                                  uw_error *error) {
-  uw_stencil stencil;
-  UW_TRY(uw_stencil_create(p->comm, p->rows_before, blocks, t->before->columns, 1, pool, &stencil,
-                           error));
-  t->column_slot = stencil.local;
-  t->number = UW_NEW(pool, double, stencil.items);
-  const uw_status status = uw_agree_allocated(p->comm, pool, error);
-  if (status == UW_OK) {
-    memcpy(t->number, p->number, p->rows_before * sizeof *t->number);
-    uw_halo_forward(stencil.halo, 1, t->number);
-  }
-  uw_halo_destroy(stencil.halo);
-  return status;
-}
 
 static uw_status send_round(uw_repartition *p, transit *t, int64_t count, uw_error *error) {
   UW_SCRATCH(scratch);
@@ -154,8 +132,8 @@ static uw_status send_round(uw_repartition *p, transit *t, int64_t count, uw_err
   for (int64_t k = 0; k < count; k++, t->entry++) {
     while (t->entry == t->before->row_start[t->row + 1]) t->row++;
     destination[k] = p->part[t->row];
-    items[k * width] = t->number[t->row];
-    items[k * width + 1] = t->number[t->column_slot[t->entry]];
+    items[k * width] = p->number[t->row];
+    items[k * width + 1] = t->renumbered.values[t->renumbered.slot[t->entry]];
     memcpy(items + k * width + 2, t->before->values + t->entry * area, area * sizeof *items);
   }
   uw_inbox inbox;
@@ -181,7 +159,8 @@ uw_status uw_repartition_matrix(uw_repartition *plan, const uw_rows *before, uw_
          *length = UW_NEW(&scratch, double, rows);
   int64_t *row_start = UW_NEW(pool, int64_t, rows + 1);
   UW_TRY(uw_agree_allocated(plan->comm, scratch.refused ? &scratch : pool, error));
-  UW_TRY(renumber_columns(plan, &t, blocks, &scratch, error));
+  UW_TRY(uw_look_up(plan->comm, before->rows, 1, plan->number, blocks, before->columns, &scratch,
+                    &t.renumbered, error));
   for (int32_t i = 0; i < before->rows; i++)
     old_length[i] = (double)(before->row_start[i + 1] - before->row_start[i]);
   move(plan, 1, old_length, length);

@@ -10,6 +10,8 @@
   /* cases */ \
   /* linear systems */ \
   /* mesh files */ \
+  X(mesh_info) \
+  X(mesh_convert) \
   /* grid generators */ \
   X(mesh_airfoil) \
   X(mesh_wing) \

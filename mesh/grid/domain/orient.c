@@ -21,26 +21,12 @@ typedef struct {
   side_name name;
 } side;
 
-static int distinct_nodes(int count, const int32_t *nodes) {
-  int distinct = 0;
-  for (int k = 0; k < count; k++) {
-    int j = 0;
-    while (nodes[j] != nodes[k]) j++;
-    distinct += j == k;
-  }
-  return distinct;
-}
-
 static uw_status orient_cells(uw_domain *d, uw_shape shape, uw_error *error) {
-  static const int mirror[UW_SHAPE_COUNT][UW_MAX_NODES] = {
-      [UW_TRIANGLE] = {0, 2, 1},       [UW_QUADRILATERAL] = {0, 3, 2, 1},
-      [UW_TETRAHEDRON] = {0, 2, 1, 3}, [UW_PYRAMID] = {0, 3, 2, 1, 4},
-      [UW_PRISM] = {0, 2, 1, 3, 5, 4}, [UW_HEXAHEDRON] = {0, 3, 2, 1, 4, 7, 6, 5}};
   uw_local_elements *list = &d->elements[shape];
   const int size = uw_shapes[shape].nodes;
   int32_t kept = 0, flat = INT32_MAX;
   for (int32_t e = 0; e < list->count; e++)
-    if (distinct_nodes(size, list->nodes + size * e) > d->dim)
+    if (uw_distinct_nodes(size, list->nodes + size * e) > d->dim)
       memmove(list->nodes + size * kept++, list->nodes + size * e, size * sizeof *list->nodes);
   list->count = kept;
 #pragma omp parallel for schedule(static) reduction(min : flat)
@@ -50,7 +36,7 @@ static uw_status orient_cells(uw_domain *d, uw_shape shape, uw_error *error) {
     if (volume == 0 && e < flat) flat = e;
     if (volume >= 0) continue;
     memcpy(given, nodes, size * sizeof *nodes);
-    for (int k = 0; k < size; k++) nodes[k] = given[mirror[shape][k]];
+    for (int k = 0; k < size; k++) nodes[k] = given[uw_mirror_order[shape][k]];
   }
   if (flat == INT32_MAX) return UW_OK;
   return UW_FAIL(error, UW_ERROR_INPUT, "the %s at %s has no volume", uw_shapes[shape].name,
@@ -70,7 +56,7 @@ static side side_named(const uw_domain *d, side_name name) {
       s.node[s.nodes++] = node;
   }
   const int n = s.nodes;
-  if (n < d->dim || distinct_nodes(n, s.node) < n) return (side){.nodes = 0};
+  if (n < d->dim || uw_distinct_nodes(n, s.node) < n) return (side){.nodes = 0};
   int low = 0;
   for (int k = 1; k < n; k++)
     if (s.node[k] < s.node[low]) low = k;

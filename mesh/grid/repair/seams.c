@@ -1,0 +1,138 @@
+/* Joins blocks and zones by matching their open faces. Matching faces, not points, keeps the two
+ * sides of a wall of no thickness apart. */
+#include "kernels/random.h"
+#include "mesh/grid/repair/steps.h"
+#include "mesh/grid/vector3.h"
+#include "mesh/parallel/exchange.h"
+
+#include <stdlib.h>
+
+enum { MOST_CANDIDATES = 2000 };
+
+typedef struct {
+  double key, tolerance; /* the key is the centre's place along a skew line */
+  int64_t node[4];
+  uw_v3 x[4];
+  int nodes;
+  bool matched;
+} open_face;
+
+static uint64_t face_hash(int count, const int64_t *nodes, const int *position) {
+  uint64_t sum = 0;
+  for (int k = 0; k < count; k++) sum += uw_hash(nodes[position[k]]);
+  return uw_hash(sum);
+}
+
+/* In a closed grid each face stands twice among the sides and the marked faces, so hashes cancel.
+ */
+static bool is_closed(MPI_Comm comm, const uw_grid *slice) {
+  static const int in_order[4] = {0, 1, 2, 3};
+  uint64_t parity = 0;
+  for (uw_shape shape = 0; shape < UW_SHAPE_COUNT; shape++) {
+    const uw_shape_info *info = &uw_shapes[shape];
+    for (int64_t e = 0; e < slice->elements[shape].count; e++) {
+      const int64_t *nodes = slice->elements[shape].nodes + e * info->nodes;
+      if (info->dim < slice->dim) parity ^= face_hash(info->nodes, nodes, in_order);
+      for (int s = 0; s < info->faces && info->dim == slice->dim; s++)
+        parity ^= face_hash(info->face_nodes[s], nodes, info->face[s]);
+    }
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &parity, 1, MPI_UINT64_T, MPI_BXOR, comm);
+  return parity == 0;
+}
+
+/* The tolerance allows for coordinates in single precision, but never for a tenth of an edge. */
+static open_face describe(int dim, const uw_census_face *face, const int32_t *slot,
+                          const double *x) {
+  const uw_v3 skew = {0.5257311121191336, 0.6180339887498949, 0.5844966413519343};
+  open_face open = {.nodes = uw_census_nodes(face)};
+  double reach = 0;
+  for (int k = 0; k < open.nodes; k++) {
+    open.node[k] = face->node[k];
+    open.x[k] = uw_v3_load(dim, x, slot[k]);
+    open.key += uw_v3_dot(open.x[k], skew) / open.nodes;
+    reach = fmax(reach, uw_v3_norm(open.x[k]));
+  }
+  open.tolerance = fmin(0.1 * face->shortest, 1e-3 * face->shortest + 1e-6 * reach);
+  return open;
+}
+
+static int by_key(const void *a, const void *b) {
+  const double p = ((const open_face *)a)->key, q = ((const open_face *)b)->key;
+  return (p > q) - (p < q);
+}
+
+/* If each node of `a` has one of `b` close by, writes the pairs. */
+static bool coincide(const open_face *a, const open_face *b, uw_point_pair *pairs) {
+  if (a->nodes != b->nodes || b->matched) return false;
+  const double tolerance = fmin(a->tolerance, b->tolerance);
+  for (int i = 0; i < a->nodes; i++) {
+    int j = 0;
+    while (j < b->nodes && uw_v3_norm(uw_v3_sub(a->x[i], b->x[j])) > tolerance) j++;
+    if (j == b->nodes) return false;
+    pairs[i] = (uw_point_pair){a->node[i], b->node[j]};
+  }
+  return true;
+}
+
+static int64_t match(int64_t count, open_face *faces, uw_point_pair *pairs) {
+  int64_t paired = 0;
+  qsort(faces, count, sizeof *faces, by_key);
+  for (open_face *a = faces; a < faces + count; a++)
+    for (open_face *b = a + 1; !a->matched && b < faces + count && b - a < MOST_CANDIDATES &&
+                               b->key - a->key <= a->tolerance;
+         b++)
+      if (coincide(a, b, pairs + paired)) {
+        a->matched = b->matched = true;
+        paired += a->nodes;
+      }
+  return paired;
+}
+
+static uw_status join(MPI_Comm comm, uw_grid *slice, const uw_census *census, int64_t *merged,
+                      uw_error *error) {
+  UW_SCRATCH(scratch);
+  uw_lookup at;
+  open_face *open = UW_NEW(&scratch, open_face, census->count);
+  const int *root = UW_NEW(&scratch, int, census->count);
+  UW_TRY(uw_census_corners(comm, slice, census, &scratch, &at, error));
+  int64_t count = 0;
+  for (int64_t k = 0; k < census->count; k++) {
+    const uw_census_face *face = &census->faces[k];
+    if (face->cells == 1 &&
+        (face->marker < 0 || slice->markers[face->marker].kind == UW_POSSIBLE_SEAM))
+      open[count++] = describe(slice->dim, face, at.slot + 4 * k, at.values);
+  }
+  uw_inbox all;
+  UW_TRY(uw_exchange(comm, count, root, open, sizeof *open, &scratch, &all, error));
+  uw_pool_release(&scratch, open);
+  uw_point_pair *pairs = UW_NEW(&scratch, uw_point_pair, 2 * all.count + 4);
+  UW_TRY(uw_agree_allocated(comm, &scratch, error));
+  count = match(all.count, all.items, pairs);
+  uw_pool_release(&scratch, all.items);
+  return uw_repair_merge(comm, slice, count, pairs, merged, error);
+}
+
+static uw_status replace_faces(uw_grid *slice, const uw_census *census, uw_error *error) {
+  UW_EACH_SHAPE(shape, slice->dim - 1) uw_repair_clear(slice, shape);
+  for (const uw_census_face *face = census->faces; face < census->faces + census->count; face++)
+    if (face->marker >= 0)
+      UW_TRY(uw_grid_add_element(slice, UW_LINE + uw_census_nodes(face) - 2, face->node,
+                                 face->marker, error));
+  return UW_OK;
+}
+
+uw_status uw_repair_seams(MPI_Comm comm, uw_grid *slice, bool always, int64_t *merged,
+                          uw_error *error) {
+  UW_SCRATCH(scratch);
+  *merged = 0;
+  if (!always && is_closed(comm, slice)) return UW_OK;
+  uw_census census;
+  UW_TRY(uw_census_take(comm, slice, &scratch, &census, error));
+  UW_TRY(join(comm, slice, &census, merged, error));
+  if (*merged > 0) {
+    uw_pool_free(&scratch);
+    UW_TRY(uw_census_take(comm, slice, &scratch, &census, error));
+  }
+  return uw_agree(comm, replace_faces(slice, &census, error), error);
+}
