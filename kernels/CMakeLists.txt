@@ -7,3 +7,5 @@ if(UPWASH_LIKWID)
   target_link_libraries(uw_kernels PUBLIC ${LIKWID_LIBRARY})
   target_compile_definitions(uw_kernels PUBLIC UW_LIKWID)
 endif()
+uw_add_isa_variants(uw_kernels variants/chunk.c variants/factor.c variants/product.c
+                    variants/sweep.c variants/transfer.c)

@@ -9,6 +9,7 @@
 #define UW_COMMANDS(X) \
   /* cases */ \
   /* linear systems */ \
+  X(solve) \
   /* mesh files */ \
   X(mesh_info) \
   X(mesh_convert) \

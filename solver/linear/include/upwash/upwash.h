@@ -8,6 +8,7 @@
 #define UPWASH_UPWASH_H
 
 #include <mpi.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <upwash/status.h>
 
@@ -68,6 +69,20 @@ UW_API const char *uw_solver_notes(const uw_solver *solver);
 /* Give every rank the same options. An unknown key or a bad value is an error. `tolerance` and
  * `max_iterations` apply to the next solve; the others from the next set-up. */
 UW_API uw_status uw_solver_set_option(uw_solver *solver, const char *key, const char *value);
+
+typedef struct {
+  const char *key;
+  const char *initial; /* the default value */
+  const char *choices; /* the allowed words, separated by '|'; NULL for a number */
+  const char *help;    /* one line */
+} uw_option_info;
+
+/* The options, for index 0, 1, ...; NULL after the last. */
+UW_API const uw_option_info *uw_option_at(int index);
+
+/* Whether uw_solver_set_option would accept this; needs neither a solver nor MPI. On failure the
+ * reason is written to `message`, which has room for `size` characters. */
+UW_API uw_status uw_option_check(const char *key, const char *value, char *message, size_t size);
 
 /* Collective. Builds the preconditioner from A1, which may be freed afterwards. */
 UW_API uw_status uw_solver_setup(uw_solver *solver, const uw_matrix *a1);

@@ -1,0 +1,44 @@
+/* Block-sparse matrices and their products with panels of vectors. Arithmetic is in double. */
+#ifndef UW_KERNELS_SPARSE_H
+#define UW_KERNELS_SPARSE_H
+
+#include "kernels/engine.h"
+#include "kernels/pattern.h"
+
+/* Holds its values in either form, or both. Products use `single` unless it is NULL. */
+typedef struct {
+  uw_pattern pattern;
+  int block;
+  const double *exact; /* each block row by row, as callers give them */
+  float *single;       /* each block column by column, from a pool */
+} uw_sparse;
+
+/* y = A x, or b - A x, on some rows. `y` may be `b`, but not `x`. */
+typedef struct {
+  int32_t rows;
+  const int32_t *list; /* which rows, or NULL for the first ones */
+  int count;           /* vectors in each panel */
+  const double *x;
+  const double *b; /* or NULL */
+  double *y;
+} uw_product;
+
+void uw_sparse_multiply(const uw_engine *engine, const uw_sparse *a, const uw_product *product);
+
+/* The bytes that a product over the first `rows` rows must move. */
+double uw_sparse_bytes(const uw_sparse *a, int32_t rows, int count);
+
+/* y = A^T x for one vector, from the exact values. `transpose` and `source` are what
+ * uw_pattern_transpose gives for A's pattern. */
+void uw_sparse_multiply_transposed(const uw_engine *engine, const uw_sparse *a,
+                                   const uw_pattern *transpose, const int64_t *source,
+                                   const double *x, double *y);
+
+/* Rounds the first `rows` rows of `exact` into `single`, each on the thread that will multiply by
+ * it. `scale` (or NULL) multiplies, and `largest` (or NULL) gets the greatest magnitude before
+ * scaling of, each of a block's block * block places, row by row. Returns whether all the exact
+ * values are finite. */
+bool uw_sparse_round(const uw_engine *engine, const uw_sparse *a, int32_t rows, const double *scale,
+                     double *largest);
+
+#endif

@@ -1,0 +1,171 @@
+/* Eliminates one row at a time, in a thread's own space. The row's places are its lower blocks, its
+ * pivot, its upper blocks, and then the blocks that will be dropped. */
+#include "kernels/variants/invert.h"
+#include "kernels/variants/tables.h"
+
+#include <math.h>
+
+enum { FLOATS = LANES > 2 ? 8 : 4, MAX_AREA = UW_MAX_BLOCK * UW_MAX_BLOCK };
+typedef float floats __attribute__((vector_size(4 * FLOATS), aligned(4), may_alias));
+
+/* sum += a b, where `sum` and `a` have padded columns and `b` is packed. */
+INLINE void add_block_product(int block, float *restrict sum, const float *restrict a,
+                              const float *restrict b) {
+  const int pad = uw_padded(block);
+  for (int top = 0; top < block; top += FLOATS)
+    for (int c = 0; c < block; c++) {
+      floats column = *(floats *)(sum + c * pad + top);
+      for (int k = 0; k < block; k++)
+        column += *(const floats *)(a + k * pad + top) * b[c * block + k];
+      *(floats *)(sum + c * pad + top) = column;
+    }
+}
+
+INLINE void clear_block(int block, float *padded) {
+  for (int k = 0; k < block * uw_padded(block); k += FLOATS) *(floats *)(padded + k) = (floats){0};
+}
+
+/* packed = -a b, with the operands as above. */
+INLINE void store_negated_product(int block, float *packed, const float *a, const float *b) {
+  _Alignas(32) float product[MAX_AREA];
+  clear_block(block, product);
+  add_block_product(block, product, a, b);
+  for (int c = 0; c < block; c++)
+    for (int r = 0; r < block; r++) packed[c * block + r] = -product[c * uw_padded(block) + r];
+}
+
+INLINE float *block_at(int block, const uw_factor_space *space, int32_t place) {
+  return space->blocks + (int64_t)place * block * uw_padded(block);
+}
+
+INLINE void open_place(int block, const uw_factor_space *space, int32_t column, int32_t *places) {
+  clear_block(block, block_at(block, space, *places));
+  space->column[*places] = column;
+  space->place[column] = ++*places;
+}
+
+/* Copies the matrix's row in, and sets the largest magnitude in each of its scalar rows. */
+INLINE void load_row(int block, const uw_factor_job *job, const uw_factor_space *space, int32_t row,
+                     float *restrict size) {
+  const uw_pattern *p = &job->a->pattern;
+  for (int r = 0; r < block; r++) size[r] = 0;
+  for (int64_t e = p->start[row]; e < p->start[row + 1]; e++) {
+    if (p->column[e] >= p->rows) continue;
+    const float *restrict values = job->a->single + e * block * block;
+    float *restrict to = block_at(block, space, space->place[job->ilu->slot[p->column[e]]] - 1);
+    for (int c = 0; c < block; c++) {
+      memcpy(to + c * uw_padded(block), values + c * block, block * sizeof(float));
+      for (int r = 0; r < block; r++) {
+        const float magnitude = fabsf(values[c * block + r]);
+        size[r] = magnitude > size[r] ? magnitude : size[r];
+      }
+    }
+  }
+}
+
+/* With d the matrix's diagonal, a dropped block F has for unknown r the relative size
+ * sqrt(sum over k of |F_rk F_kr / (d_r d_k)|), which no scaling of rows or columns changes. */
+INLINE void compensate(int block, const uw_factor_job *job, const uw_factor_space *space,
+                       uw_span dropped, const double *diagonal, double *pivot) {
+  const int pad = uw_padded(block);
+  double total[UW_MAX_BLOCK], inverse[UW_MAX_BLOCK];
+  for (int r = 0; r < block; r++) {
+    total[r] = 0;
+    inverse[r] = diagonal[r] != 0 ? 1 / fabs(diagonal[r]) : 0;
+  }
+  for (int64_t place = dropped.begin; place < dropped.end; place++) {
+    const float *f = block_at(block, space, place);
+    for (int r = 0; r < block; r++) {
+      double sum = 0;
+      for (int k = 0; k < block; k++)
+        sum += fabs((double)f[k * pad + r] * f[r * pad + k]) * inverse[k];
+      total[r] += sqrt(sum * inverse[r]);
+    }
+  }
+  for (int r = 0; r < block; r++)
+    pivot[r * block + r] += job->compensation * total[r] * diagonal[r];
+}
+
+/* Subtracts the earlier rows, and stores the multipliers. Returns the new number of places. */
+INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_space *space,
+                         int32_t slot, int32_t places) {
+  const uw_sparse *lower = &job->ilu->lower, *upper = &job->ilu->upper;
+  const int64_t first = lower->pattern.start[slot], area = block * block;
+  for (int64_t e = first; e < lower->pattern.start[slot + 1]; e++) {
+    const float *mine = block_at(block, space, e - first);
+    const int64_t *start = upper->pattern.start + (job->ilu->rows - 1 - lower->pattern.column[e]);
+    store_negated_product(block, lower->single + e * area, mine, upper->single + start[0] * area);
+    for (int64_t u = start[0] + 1; u < start[1]; u++) {
+      const int32_t column = upper->pattern.column[u];
+      if (!space->place[column]) {
+        if (job->compensation == 0) continue;
+        open_place(block, space, column, &places);
+      }
+      add_block_product(block, block_at(block, space, space->place[column] - 1), mine,
+                        upper->single + u * area);
+    }
+  }
+  return places;
+}
+
+/* Stores the inverted pivot, and the `count` blocks from `place` on scaled by it. */
+INLINE void store_upper(int block, const uw_factor_space *space, const double *inverse,
+                        int32_t place, int32_t count, float *target) {
+  const int pad = uw_padded(block);
+  _Alignas(32) float padded[MAX_AREA];
+  float packed[MAX_AREA];
+  clear_block(block, padded);
+  for (int c = 0; c < block; c++)
+    for (int r = 0; r < block; r++)
+      target[c * block + r] = padded[c * pad + r] = (float)inverse[r * block + c];
+  for (int32_t k = 0; k < count; k++) {
+    const float *values = block_at(block, space, place + k);
+    for (int c = 0; c < block; c++)
+      memcpy(packed + c * block, values + c * pad, block * sizeof(float));
+    store_negated_product(block, target + (int64_t)(k + 1) * block * block, padded, packed);
+  }
+}
+
+INLINE void factor_row(int block, const uw_factor_job *job, uw_factor_space *space, int32_t slot) {
+  const uw_ilu *ilu = job->ilu;
+  const int64_t *lower = ilu->lower.pattern.start + slot;
+  const int64_t *upper = ilu->upper.pattern.start + (ilu->rows - 1 - slot);
+  const int pad = uw_padded(block);
+  int32_t places = 0;
+  for (int64_t e = lower[0]; e < lower[1]; e++)
+    open_place(block, space, ilu->lower.pattern.column[e], &places);
+  const int32_t middle = places;
+  for (int64_t e = upper[0]; e < upper[1]; e++)
+    open_place(block, space, ilu->upper.pattern.column[e], &places);
+  const int32_t kept = places;
+  const float *own = block_at(block, space, middle);
+  float size[UW_MAX_BLOCK];
+  double diagonal[UW_MAX_BLOCK], pivot[MAX_AREA];
+  load_row(block, job, space, ilu->row[slot], size);
+  for (int r = 0; r < block; r++) diagonal[r] = own[r * pad + r];
+  places = eliminate(block, job, space, slot, places);
+  for (int r = 0; r < block; r++)
+    for (int c = 0; c < block; c++) pivot[r * block + c] = own[c * pad + r];
+  compensate(block, job, space, (uw_span){kept, places}, diagonal, pivot);
+  space->replaced += invert(block, pivot, size);
+  store_upper(block, space, pivot, middle + 1, kept - middle - 1,
+              ilu->upper.single + upper[0] * block * block);
+  for (int32_t k = 0; k < places; k++) space->place[space->column[k]] = 0;
+}
+
+/* The matrix is not in sweep order, so its rows are fetched early. */
+static void prefetch_row(const uw_sparse *a, int32_t row) {
+  const int64_t area = a->block * a->block, *start = a->pattern.start + row;
+  __builtin_prefetch(a->pattern.column + start[0]);
+  for (int64_t k = start[0] * area; k < start[1] * area; k += 16) __builtin_prefetch(a->single + k);
+}
+
+static void factor_rows(const void *context, int thread, uw_span slots) {
+  const uw_factor_job *job = context;
+  for (int64_t slot = slots.begin; slot < slots.end; slot++) {
+    if (slot + 1 < job->ilu->rows) prefetch_row(job->a, job->ilu->row[slot + 1]);
+    FOR_BLOCK(factor_row, job->a->block, job, &job->spaces[thread], slot)
+  }
+}
+
+const struct uw_factor_kernels UW_VARIANT_NAME(uw_factor) = {factor_rows};

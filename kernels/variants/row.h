@@ -1,0 +1,51 @@
+/* One row of single-precision blocks times a panel: the core of products and of ILU sweeps. */
+#ifndef UW_KERNELS_VARIANTS_ROW_H
+#define UW_KERNELS_VARIANTS_ROW_H
+
+#include "kernels/sparse.h"
+#include "kernels/variants/simd.h"
+
+/* The values of a panel at one point: part p of vector k is at k * parts + p. */
+typedef struct {
+  vec part[UW_MAX_BATCH * MAX_PARTS];
+} point_sum;
+
+/* A column is loaded whole vectors at a time. The lanes beyond it hold what follows in memory, and
+ * are never stored. A lone vector's columns take turns on several sums, to hide latency. */
+INLINE void multiply_row(int block, int count, const uw_sparse *a, int64_t row, const double *x,
+                         point_sum *sum) {
+  const int parts = parts_of(block), chains = count == 1 && block <= 8 ? UW_MAX_BATCH : 1;
+  const int64_t end = a->pattern.start[row + 1];
+  for (int k = 0; k < chains * count * parts; k++) sum->part[k] = splat(0);
+  for (int64_t e = a->pattern.start[row]; e < end; e++) {
+    const float *values = a->single + e * block * block;
+    const double *at = x + (int64_t)a->pattern.column[e] * count * block;
+    if (block > 2) prefetch_stream(values, block * block * (int)sizeof(float));
+    UNROLL
+    for (int c = 0; c < block; c++)
+      for (int p = 0; p < parts; p++) {
+        const vec column = widen(values + c * block + p * LANES);
+        for (int k = 0; k < count; k++) {
+          vec *target = &sum->part[(c % chains + k) * parts + p];
+          *target = add_product(*target, column, splat(at[k * block + c]));
+        }
+      }
+  }
+  for (int chain = 1; chain < chains; chain++)
+    for (int p = 0; p < parts; p++) sum->part[p] += sum->part[chain * parts + p];
+}
+
+/* y = b + sign * sum at one point, or just the sum if `b` is NULL. */
+INLINE void store_point(int block, int count, const double *b, double sign, const point_sum *sum,
+                        double *y) {
+  const int parts = parts_of(block);
+  for (int k = 0; k < count; k++)
+    for (int p = 0; p < parts; p++) {
+      const int offset = k * block + p * LANES, left = block - p * LANES;
+      vec value = sum->part[k * parts + p];
+      if (b) value = load_first(b + offset, left) + sign * value;
+      store_first(y + offset, left, value);
+    }
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* The kernels that are compiled once per instruction set. Each works on one thread's span. */
+#ifndef UW_KERNELS_VARIANTS_TABLES_H
+#define UW_KERNELS_VARIANTS_TABLES_H
+
+#include "kernels/basis.h"
+#include "kernels/ilu.h"
+#include "kernels/transfer.h"
+#include "kernels/vector.h"
+
+struct uw_product_kernels {
+  void (*single)(const uw_sparse *a, const uw_product *product, uw_span rows);
+  void (*exact)(const uw_sparse *a, const uw_product *product, uw_span rows);
+  void (*transposed)(const uw_sparse *a, const uw_pattern *transpose, const int64_t *source,
+                     const double *x, double *y, uw_span rows);
+  /* A place of `largest` is NaN or infinite if a value there is. */
+  void (*round)(const uw_sparse *a, const double *scale, double *largest, uw_span entries);
+};
+
+typedef struct {
+  const uw_ilu *ilu;
+  int count;
+  const double *b;
+  double *x;
+  bool add;
+} uw_sweep_job;
+
+struct uw_sweep_kernels {
+  uw_sweep_fn forward, backward;
+};
+
+/* The length of a block's column in the row that is being eliminated. */
+static inline int uw_padded(int block) {
+  return (block + 7) / 8 * 8;
+}
+
+/* One thread's copy of the row that it is eliminating. */
+typedef struct {
+  _Alignas(64) int32_t *place; /* per slot: 1 + its place in the row, or 0 */
+  int32_t *column;             /* the slot at each place */
+  float *blocks;
+  int64_t replaced;
+} uw_factor_space;
+
+typedef struct {
+  const uw_ilu *ilu;
+  const uw_sparse *a;
+  double compensation;
+  uw_factor_space *spaces;
+} uw_factor_job;
+
+struct uw_factor_kernels {
+  uw_sweep_fn rows;
+};
+
+typedef struct {
+  const uw_transfer *transfer;
+  const uw_sparse *fine, *coarse;
+  int32_t *place; /* per coarse column */
+  double *sums;   /* one coarse row */
+} uw_galerkin_job;
+
+struct uw_transfer_kernels {
+  void (*gather)(const uw_transfer *transfer, int count, const double *fine, double *coarse,
+                 uw_span aggregates);
+  void (*spread)(const uw_transfer *transfer, int count, double weight, const double *coarse,
+                 double *fine, bool add, uw_span points);
+  void (*galerkin)(const uw_galerkin_job *job, uw_span aggregates);
+  void (*copy)(uw_panel_shape shape, double *const *vectors, double *panel, bool pack,
+               uw_span points);
+};
+
+/* Consecutive chunks of UW_CHUNK values. */
+typedef struct {
+  void *values;
+  int count;
+  bool single;
+} uw_chunks;
+
+struct uw_chunk_kernels {
+  void (*dots)(uw_chunks v, const double *p, const double *q, double *with_p, double *with_q);
+  void (*combine)(uw_chunks v, const double *weight, double scale, double *w);
+  void (*store)(double *w, uw_chunks target);
+};
+
+extern const struct uw_product_kernels uw_product_portable, uw_product_avx2, uw_product_avx512;
+extern const struct uw_sweep_kernels uw_sweep_portable, uw_sweep_avx2, uw_sweep_avx512;
+extern const struct uw_factor_kernels uw_factor_portable, uw_factor_avx2, uw_factor_avx512;
+extern const struct uw_transfer_kernels uw_transfer_portable, uw_transfer_avx2, uw_transfer_avx512;
+extern const struct uw_chunk_kernels uw_chunk_portable, uw_chunk_avx2, uw_chunk_avx512;
+
+#endif

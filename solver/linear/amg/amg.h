@@ -1,0 +1,42 @@
+/* Aggregation AMG on A1, smoothed by restricted additive Schwarz. All functions are collective. */
+#ifndef UW_LINEAR_AMG_AMG_H
+#define UW_LINEAR_AMG_AMG_H
+
+#include "solver/linear/amg/level.h"
+
+enum { UW_MAX_LEVELS = 20 };
+
+/* Start from {0}. */
+typedef struct {
+  const uw_context *context;
+  uw_linear_options options;
+  const int32_t *line_next; /* as in uw_subdomain */
+  int count;
+  uw_level levels[UW_MAX_LEVELS];
+  /* Powers of two that bring the equations and unknowns into the range of floats. */
+  bool scaled;
+  double row_scale[UW_MAX_BLOCK], column_scale[UW_MAX_BLOCK];
+} uw_amg;
+
+/* `line_next` may be NULL, and must otherwise outlast `amg`. Free `amg` even after a failure. */
+uw_status uw_amg_create(const uw_context *context, const uw_linear_options *options,
+                        const uw_matrix *a1, const int32_t *line_next, uw_amg *amg,
+                        uw_error *error);
+void uw_amg_free(uw_amg *amg);
+
+/* New values on the same pattern, with the same aggregates, orderings and compensation. */
+uw_status uw_amg_refresh(uw_amg *amg, const uw_matrix *a1, uw_error *error);
+
+/* Builds everything again from the finest matrix, for other options. */
+uw_status uw_amg_rebuild(uw_amg *amg, const uw_linear_options *options, uw_error *error);
+
+/* Updates one level's smoother, for its values and its compensation. */
+uw_status uw_amg_update_smoother(uw_amg *amg, int level, uw_error *error);
+
+/* One smoothing step on panels of a level, from `x` or else from zero. */
+void uw_amg_smooth(const uw_amg *amg, int level, int count, double *b, double *x, bool from_zero);
+
+/* One cycle from zero. */
+uw_operator uw_amg_cycle(uw_amg *amg);
+
+#endif

@@ -1,0 +1,166 @@
+/* The public interface, up to the solve. */
+#include "solver/linear/solver.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+uw_status uw_solver_create(MPI_Comm comm, uw_solver **solver) {
+  UW_SCRATCH(pool);
+  int started, finished;
+  MPI_Initialized(&started);
+  MPI_Finalized(&finished);
+  if (solver) *solver = NULL;
+  if (!solver || !started || finished || comm == MPI_COMM_NULL) return UW_ERROR_INPUT;
+  uw_error error;
+  uw_solver *s = UW_NEW(&pool, uw_solver, 1);
+  UW_TRY(uw_agree_allocated(comm, &pool, &error));
+  if (MPI_Comm_dup(comm, &s->context.comm) != MPI_SUCCESS) return UW_ERROR_EXTERNAL;
+  s->context.engine.threads = omp_get_max_threads();
+  s->options = uw_linear_defaults();
+  s->pool = pool;
+  pool = (uw_pool){0};
+  *solver = s;
+  return UW_OK;
+}
+
+static void forget_a(uw_solver *s) {
+  uw_assembled_free(&s->a);
+  s->product = NULL;
+  uw_gmres_operator_changed(&s->gmres);
+}
+
+static void tear_down(uw_solver *s) {
+  forget_a(s);
+  uw_gmres_free(&s->gmres);
+  uw_defect_free(&s->defect);
+  uw_amg_free(&s->amg);
+  s->ready = false;
+}
+
+void uw_solver_destroy(uw_solver *solver) {
+  if (!solver) return;
+  int finished;
+  tear_down(solver);
+  MPI_Finalized(&finished);
+  if (!finished) MPI_Comm_free(&solver->context.comm);
+  uw_pool pool = solver->pool;
+  uw_pool_free(&pool);
+}
+
+const char *uw_solver_error(const uw_solver *solver) {
+  return solver ? solver->error.message : "the solver is NULL";
+}
+
+const char *uw_solver_notes(const uw_solver *solver) {
+  return solver ? solver->notes : "";
+}
+
+void uw_solver_note(uw_solver *solver, const char *format, ...) {
+  char line[256];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(line, sizeof line, format, arguments);
+  va_end(arguments);
+  const size_t used = strlen(solver->notes);
+  if (used + strlen(line) + 2 <= sizeof solver->notes)
+    snprintf(solver->notes + used, sizeof solver->notes - used, "%s\n", line);
+}
+
+uw_status uw_solver_relay(const uw_solver *solver, uw_status status, uw_error *error) {
+  if (status != UW_OK) uw_error_set(error, "%s", uw_solver_error(solver));
+  return status;
+}
+
+uw_status uw_solver_set_option(uw_solver *solver, const char *key, const char *value) {
+  return solver ? uw_linear_set(&solver->options, key, value, &solver->error) : UW_ERROR_INPUT;
+}
+
+void uw_solver_set_profile(uw_solver *solver, uw_profile *profile) {
+  solver->context.profile = profile;
+}
+
+void uw_solver_set_monitor(uw_solver *solver, uw_monitor_fn monitor, void *context) {
+  if (!solver) return;
+  solver->monitor = monitor;
+  solver->monitor_context = context;
+}
+
+static uw_status set_up(uw_solver *s, const uw_matrix *a1) {
+  const uw_linear_options *o = &s->options;
+  uw_context *context = &s->context;
+  uw_isa isa;
+  UW_TRY(uw_agree(context->comm, uw_isa_choose(uw_linear_kernels(o), &isa, &s->error), &s->error));
+  context->engine = uw_engine_for(isa, context->engine.threads);
+  const bool lines_fit = a1 && s->line_points == a1->rows;
+  UW_TRY(uw_amg_create(context, o, a1, lines_fit ? s->line_next : NULL, &s->amg, &s->error));
+  s->gmres = (uw_gmres){.context = context,
+                        .length = (int64_t)a1->rows * a1->block,
+                        .shape = {o->restart, o->deflation, o->precision == UW_PRECISION_MIXED}};
+  if (o->method == UW_METHOD_DEFECT_CORRECTION || o->corrections > 1)
+    UW_TRY(uw_defect_create(context, s->gmres.length, &s->defect, &s->error));
+  return UW_OK;
+}
+
+uw_status uw_solver_setup(uw_solver *solver, const uw_matrix *a1) {
+  if (!solver) return UW_ERROR_INPUT;
+  tear_down(solver);
+  solver->notes[0] = '\0';
+  solver->remedies = 0;
+  const uw_status status = set_up(solver, a1);
+  if (status != UW_OK) tear_down(solver);
+  solver->ready = status == UW_OK;
+  return status;
+}
+
+uw_status uw_solver_check_ready(uw_solver *solver, const char *function) {
+  if (!solver) return UW_ERROR_INPUT;
+  if (solver->ready) return UW_OK;
+  return UW_FAIL(&solver->error, UW_ERROR_INPUT, "%s needs a successful uw_solver_setup first",
+                 function);
+}
+
+uw_status uw_solver_refresh(uw_solver *solver, const uw_matrix *a1) {
+  UW_TRY(uw_solver_check_ready(solver, __func__));
+  UW_TRY(uw_distributed_match(&solver->amg.levels[0].matrix, a1, "A1", &solver->error));
+  uw_gmres_operator_changed(&solver->gmres);
+  const uw_status status = uw_amg_refresh(&solver->amg, a1, &solver->error);
+  if (status != UW_OK) tear_down(solver);
+  return status;
+}
+
+static uw_status check_fits(uw_solver *s, const uw_matrix *a) {
+  const uw_distributed *a1 = &s->amg.levels[0].matrix;
+  if (!a || (a->rows == a1->numbering.owned && a->block == a1->local.block)) return UW_OK;
+  return UW_FAIL(&s->error, UW_ERROR_INPUT,
+                 "A has %d rows of blocks of %d on a rank where A1 has %d rows of blocks of %d",
+                 a->rows, a->block, a1->numbering.owned, a1->local.block);
+}
+
+uw_status uw_solver_set_matrix(uw_solver *solver, const uw_matrix *a) {
+  UW_TRY(uw_solver_check_ready(solver, __func__));
+  forget_a(solver);
+  UW_TRY(uw_agree(solver->context.comm, check_fits(solver, a), &solver->error));
+  const bool copy = solver->gmres.shape.single && solver->amg.options.method == UW_METHOD_GMRES;
+  uw_region *region = uw_profile_begin(solver->context.profile, "round", UW_NO_LEVEL);
+  const uw_status status =
+      uw_assembled_create(&solver->context, a, copy, &solver->a, &solver->error);
+  uw_profile_end(region, 0);
+  if (status != UW_OK) forget_a(solver);
+  return status;
+}
+
+uw_status uw_solver_set_product(uw_solver *solver, uw_product_fn product, void *context) {
+  UW_TRY(uw_solver_check_ready(solver, __func__));
+  if (!product) return UW_FAIL(&solver->error, UW_ERROR_INPUT, "the product is NULL");
+  forget_a(solver);
+  solver->product = product;
+  solver->product_context = context;
+  return UW_OK;
+}
+
+const char *uw_reason_name(uw_reason reason) {
+  static const char *const names[] = {"tolerance",  "iterations",     "stagnation", "breakdown",
+                                      "not-finite", "preconditioner", "interrupted"};
+  return (unsigned)reason < sizeof names / sizeof *names ? names[reason] : "unknown";
+}
