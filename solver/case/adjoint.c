@@ -28,7 +28,7 @@ static uw_status solve_systems(uw_case *c, int count, const uw_function *functio
                                       .functions = functions,
                                       .reference = &c->reference};
   if (problem.refresh) {
-    UW_TRY(uw_settings_give_limits(&c->settings, s->linear, &c->error));
+    UW_TRY(uw_settings_configure(&c->settings, true, s->linear, &c->error));
   } else {
     uw_solver_destroy(s->linear);
     UW_TRY(uw_case_new_solver(c, true, &s->linear));

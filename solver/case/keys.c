@@ -30,7 +30,7 @@ const uw_key uw_keys[] = {
   KEY("flow.reynolds", conditions.reynolds, POSITIVE, FLOW),
   KEY("flow.temperature", conditions.temperature, POSITIVE, FLOW),
   KEY("flow.jst_second", conditions.jst_second, REAL, FLOW, .most = 10),
-  KEY("flow.jst_fourth", conditions.jst_fourth, REAL, FLOW, .most = 1),
+  KEY("flow.jst_fourth", conditions.jst_fourth, POSITIVE, FLOW, .most = 1),
   KEY("flow.inlet_total_pressure", conditions.inlet_total_pressure, POSITIVE, FLOW),
   KEY("flow.inlet_total_temperature", conditions.inlet_total_temperature, POSITIVE, FLOW),
   KEY("flow.outlet_pressure", conditions.outlet_pressure, POSITIVE, FLOW),

@@ -1,5 +1,6 @@
 /* What the flow, adjoint and tangent solves share in their use of the linear solver. */
 #include "solver/case/state.h"
+#include "solver/linear/solver.h"
 
 /* Asking all ranks whether to stop costs a reduction, so it is done only so often. */
 enum { CALLS_PER_POLL = 8 };
@@ -8,6 +9,7 @@ uw_status uw_case_new_solver(uw_case *c, bool with_limits, uw_solver **solver) {
   uw_status status = uw_solver_create(c->comm, solver);
   if (status != UW_OK)
     return UW_FAIL(&c->error, status, "cannot create a linear solver: %s", uw_status_name(status));
+  uw_solver_set_profile(*solver, c->profile);
   status = uw_settings_configure(&c->settings, with_limits, *solver, &c->error);
   if (status == UW_OK) return UW_OK;
   uw_solver_destroy(*solver);

@@ -5,6 +5,7 @@
 #include "io/ini.h"
 #include "kernels/nearest.h"
 #include "solver/case/values.h"
+#include "solver/linear/solver.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -20,39 +21,27 @@ static const uw_key *find_key(const char *name) {
 }
 
 /* A right key in the wrong section is nearer than any misspelling. */
+static void offer_key(uw_nearest *any, uw_nearest *same_key, const char *known) {
+  const char *dot = strchr(any->typed, '.');
+  uw_nearest_offer(any, known);
+  if (strcasecmp(strchr(known, '.') + 1, dot ? dot + 1 : any->typed) == 0)
+    uw_nearest_offer(same_key, known);
+}
+
 static uw_status unknown_key(const char *name, uw_error *error) {
-  const char *dot = strchr(name, '.'), *bare = dot ? dot + 1 : name;
-  uw_nearest nearest = {.typed = name}, same_key = {.typed = name};
-  for (const uw_key *key = uw_keys; key->name; key++) {
-    uw_nearest_offer(&nearest, key->name);
-    if (strcasecmp(strchr(key->name, '.') + 1, bare) == 0) uw_nearest_offer(&same_key, key->name);
+  uw_nearest any = {.typed = name}, same_key = any;
+  char linear[UW_MOST_LINEAR_OPTIONS][48];
+  for (const uw_key *key = uw_keys; key->name; key++) offer_key(&any, &same_key, key->name);
+  for (int k = 0; k < UW_MOST_LINEAR_OPTIONS && uw_option_at(k); k++) {
+    snprintf(linear[k], sizeof linear[k], "%s%s", linear_section, uw_option_at(k)->key);
+    offer_key(&any, &same_key, linear[k]);
   }
-  char as_linear[128];
-  snprintf(as_linear, sizeof as_linear, "%s%.80s", linear_section, bare);
-  uw_nearest linear = {.typed = name};
-  uw_nearest_offer(&linear, as_linear);
-  const char *best = same_key.best ? same_key.best : nearest.best;
-  if (linear.distance <= 4) best = as_linear;
-  return UW_FAIL(error, UW_ERROR_INPUT, "unknown key '%.80s'; did you mean %s?", name, best);
+  return UW_FAIL(error, UW_ERROR_INPUT, "unknown key '%.80s'; did you mean %s?", name,
+                 same_key.best ? same_key.best : any.best);
 }
 
 static bool is_limit(const char *key) {
   return strcmp(key, "tolerance") == 0 || strcmp(key, "max_iterations") == 0;
-}
-
-static uw_status give_option(uw_solver *solver, const char *key, const char *value,
-                             uw_error *error) {
-  const uw_status status = uw_solver_set_option(solver, key, value);
-  return status == UW_OK ? UW_OK : UW_FAIL(error, status, "[linear]: %s", uw_solver_error(solver));
-}
-
-static uw_status try_option(const char *key, const char *value, uw_error *error) {
-  uw_solver *judge;
-  uw_status status = uw_solver_create(MPI_COMM_SELF, &judge);
-  if (status != UW_OK) return UW_FAIL(error, status, "%s", uw_status_name(status));
-  status = give_option(judge, key, value, error);
-  uw_solver_destroy(judge);
-  return status;
 }
 
 /* Decimal commas and Fortran's exponents become what the solver reads. */
@@ -67,7 +56,7 @@ static uw_status set_linear(uw_settings *s, char *key, char *value, uw_change *c
   for (char *c = key; *c; c++) *c = (char)tolower((unsigned char)*c);
   value = uw_unquote(value);
   respell_number(value);
-  UW_TRY(try_option(key, value, error));
+  UW_TRY(uw_option_check(key, value, error->message, sizeof error->message));
   int k = 0;
   while (k < s->linear_count && strcmp(s->linear[k].key, key) != 0) k++;
   if (k == UW_MOST_LINEAR_OPTIONS) return UW_FAIL(error, UW_ERROR_INPUT, "too many [linear] keys");
@@ -182,18 +171,10 @@ json_t *uw_settings_json(const uw_settings *settings, uw_change least) {
 
 uw_status uw_settings_configure(const uw_settings *settings, bool with_limits, uw_solver *solver,
                                 uw_error *error) {
-  for (int presets = 1; presets >= 0; presets--)
-    for (int k = 0; k < settings->linear_count; k++) {
-      const char *key = settings->linear[k].key;
-      if ((strcmp(key, "preset") == 0) == presets && (with_limits || !is_limit(key)))
-        UW_TRY(give_option(solver, key, settings->linear[k].value, error));
-    }
-  return UW_OK;
-}
-
-uw_status uw_settings_give_limits(const uw_settings *settings, uw_solver *solver, uw_error *error) {
-  for (int k = 0; k < settings->linear_count; k++)
-    if (is_limit(settings->linear[k].key))
-      UW_TRY(give_option(solver, settings->linear[k].key, settings->linear[k].value, error));
+  for (int k = 0; k < settings->linear_count; k++) {
+    const char *key = settings->linear[k].key, *value = settings->linear[k].value;
+    if (with_limits || !is_limit(key))
+      UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, key, value), error));
+  }
   return UW_OK;
 }

@@ -101,12 +101,9 @@ uw_status uw_settings_set_numbers(uw_settings *settings, uw_numbers *list, int c
 /* The value of every key whose change reaches at least `least`, by "section.key". */
 json_t *uw_settings_json(const uw_settings *settings, uw_change least);
 
-/* Gives a solver the [linear] keys, the preset first. Newton's steps set their own tolerance and
+/* Gives a solver the [linear] keys. Newton's steps set their own tolerance and
  * iteration limit, so `with_limits` is false for them. */
 uw_status uw_settings_configure(const uw_settings *settings, bool with_limits, uw_solver *solver,
                                 uw_error *error);
-
-/* Gives a solver just those two, which leave its set-up as it is. */
-uw_status uw_settings_give_limits(const uw_settings *settings, uw_solver *solver, uw_error *error);
 
 #endif

@@ -101,7 +101,9 @@ static uw_status start_warm(uw_case *c) {
 static uw_status solve(uw_case *c) {
   uw_solution *s = &c->solution;
   c->last_save = uw_seconds();
-  if (s->solved) return iterate(c, s->result.cfl);
+  /* A solve that has stalled has also worn its CFL number down. */
+  const bool stalled = s->result.reason == UW_REASON_STAGNATION;
+  if (s->solved) return iterate(c, stalled ? c->settings.cfl : s->result.cfl);
   c->history.count = 0;
   if (s->warm) return start_warm(c);
   s->result = (uw_steady_result){0};
