@@ -4,6 +4,7 @@ from pathlib import Path
 
 from . import launch
 from .launch import Row
+from .results import figure
 
 ADFLOW = "2/100/3"
 BOOMERAMG = "boomeramg"
@@ -13,32 +14,40 @@ SETTINGS = [ADFLOW] + [
     name for fill in (2, 1, 4, 6, 0) for sweeps in (1, 3) for restart in (30, 100)
     if (name := f"{fill}/{restart}/{sweeps}") != ADFLOW]
 
-# With its default smoother BoomerAMG yields NaN on these systems at once.
-HYPRE_OPTIONS = ["-pc_hypre_boomeramg_smooth_type", "Euclid", "-pc_hypre_boomeramg_eu_level", "1"]
-
 
 def trials(system: Path, rhs: str, ranks: int, weighted: bool, settings: list[str],
            options: list[str]) -> list[Row]:
     words = ["-system", system, "-rhs", rhs, "-settings", ",".join(settings), *options]
-    rows = launch.program("petsc_solve", words + ["-weighted"] * weighted + HYPRE_OPTIONS, ranks)
+    rows = launch.program("petsc_solve", words + ["-weighted"] * weighted, ranks)
     return [{**row, "weighted": weighted} for row in rows]
 
 
-def fastest(rows: list[Row], clock: str = "seconds") -> Row | None:
-    converged = [row for row in rows if row["outcome"] == "converged"]
-    return min(converged, key=lambda row: row[clock], default=None)
+def converged(rows: list[Row], weighted: bool) -> list[Row]:
+    return [row for row in rows if row["outcome"] == "converged" and row["weighted"] == weighted]
+
+
+def fastest(rows: list[Row], weighted: bool = False) -> Row | None:
+    found = converged(rows, weighted)
+    return min(found, key=lambda row: row["seconds"]) if found else None
+
+
+def contenders(rows: list[Row], most: int) -> list[Row]:
+    """For each partition the best trial, and others that noise may have put behind it."""
+    chosen = []
+    for weighted in (False, True):
+        ranked = sorted(converged(rows, weighted), key=lambda row: row["cpu_seconds"])
+        chosen += [row for row in ranked[:most]
+                   if row["cpu_seconds"] < 1.1 * ranked[0]["cpu_seconds"]]
+    return chosen
 
 
 def search(system: Path, rhs: str, ranks: int, settings: list[str], quick: bool) -> list[Row]:
-    """Tries each setting: on several ranks with the file's row order, and with a weighted
-    partition. Neither of the two is always the better."""
-    rows: list[Row] = []
-    for weighted in [True, False] if ranks > 1 else [False]:
-        options = ["-prune", "-patience", "2"] if quick else []
-        if best := fastest(rows, "cpu_seconds"):
-            options += ["-best", str(best["cpu_seconds"])]
-        rows += trials(system, rhs, ranks, weighted, settings, options)
-    return rows
+    """Tries each setting on the rows as PETSc splits them and, on several ranks, again on a
+    partition weighted by coupling, as Upwash makes it."""
+    options = ["-prune", "-patience", "2"] if quick else []
+    rows = trials(system, rhs, ranks, False, settings, options)
+    ilu = [name for name in settings if name != BOOMERAMG]
+    return rows + (trials(system, rhs, ranks, True, ilu, options) if ranks > 1 and ilu else [])
 
 
 def retime(system: Path, rhs: str, ranks: int, chosen: list[Row], repeat: int) -> list[Row]:
@@ -48,3 +57,19 @@ def retime(system: Path, rhs: str, ranks: int, chosen: list[Row], repeat: int) -
         settings = sorted({row["setting"] for row in chosen if row["weighted"] == weighted})
         rows += trials(system, rhs, ranks, weighted, settings * repeat, ["-patience", "1e9"])
     return rows
+
+
+def cell(trial: Row | None) -> str:
+    """A solve's time and iterations for a table, or how it failed."""
+    if not trial:
+        return "-"
+    outcome = trial.get("outcome", "converged" if trial["residual"] < 2e-10 else "not converged")
+    if outcome == "converged":
+        return f"{figure(trial['seconds'])} s ({trial['iterations']})"
+    if outcome == "given up":
+        return f"{trial['residual']:.0e} after {figure(trial['seconds'])} s"
+    return str(outcome)
+
+
+def setting_of(trial: Row | None) -> str:
+    return str(trial["setting"]) if trial else "-"

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from . import cases, launch, petsc
 from .launch import Row
-from .results import Results, figure, markdown
+from .results import Results, markdown
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("systems", nargs="*", default=cases.DEFAULT, metavar="SYSTEM",
-                        help=f"folders, or any of {', '.join(cases.GENERATED)}")
+                        help=cases.SYSTEM_HELP)
     parser.add_argument("--cores", type=int, nargs="+", default=[1, 2], metavar="N")
     parser.add_argument("--rhs", default="drag", help="the right-hand side's name (default: drag)")
     parser.add_argument("--repeat", type=int, default=1, metavar="N",
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         metavar="F/R/S", help="search only these: fill/restart/sweeps, boomeramg")
     parser.add_argument("--petsc", choices=["search", "known", "best", "keep"], default="search",
                         help="in place of a search, use the last one in the results folder: retime "
-                        "its best setting and ADflow's (known), the best alone, or keep its times")
+                        "its best settings and ADflow's (known), the best alone, or keep its times")
     parser.add_argument("--set", action="append", default=[], metavar="linear.KEY=VALUE",
                         help="an option for Upwash; the table then says so")
 
@@ -47,7 +47,7 @@ def time_upwash(system: Path, threads: int, arguments: argparse.Namespace) -> Ro
 
 def of_setting(rows: list[Row], setting: str) -> Row | None:
     """Its fastest trial that converged, or else any."""
-    own = [row for row in rows if row["setting"] == setting]
+    own = [row for row in rows if row["setting"] == setting and not row["weighted"]]
     return petsc.fastest(own) or next(iter(own), None)
 
 
@@ -59,13 +59,14 @@ def time_petsc(system: Path, ranks: int, arguments: argparse.Namespace, earlier:
         return earlier
     found = (petsc.search(system, arguments.rhs, ranks, arguments.settings, arguments.quick)
              if searching else earlier["search"])
-    best, adflow = petsc.fastest(found, "cpu_seconds"), of_setting(found, petsc.ADFLOW)
-    wanted = [best] if arguments.petsc == "best" else [best, adflow]
-    again = [row for row in wanted if row and row["outcome"] == "converged"]
-    timed = petsc.retime(system, arguments.rhs, ranks, again, arguments.repeat - searching
-                         ) if arguments.repeat > searching else []
-    timed += again if searching else []
-    return {"search": found, "best": petsc.fastest(timed),
+    adflow = of_setting(found, petsc.ADFLOW)
+    again = petsc.contenders(found, 1 if arguments.petsc == "best" else 3)
+    if adflow and arguments.petsc != "best":
+        again += petsc.converged([adflow], weighted=False)
+    timed = list(again) if searching else []
+    if arguments.repeat > searching:
+        timed += petsc.retime(system, arguments.rhs, ranks, again, arguments.repeat - searching)
+    return {"search": found, "best": petsc.fastest(timed), "weighted": petsc.fastest(timed, True),
             "adflow": of_setting(timed, petsc.ADFLOW) or earlier.get("adflow") or adflow,
             "boomeramg": of_setting(found, petsc.BOOMERAMG)}
 
@@ -81,34 +82,28 @@ def run(arguments: argparse.Namespace, results: Results) -> None:
                               "upwash": time_upwash(system, cores, arguments)})
 
 
-def cell(trial: Row | None) -> str:
-    if not trial:
-        return "-"
-    if trial.get("converged") or trial.get("outcome") == "converged":
-        return f"{figure(trial['seconds'])} s ({trial['iterations']})"
-    if trial.get("outcome") == "given up":
-        return f"{trial['residual']:.0e} after {figure(trial['seconds'])} s"
-    return str(trial.get("outcome", "not converged"))
-
-
-def speed_up(row: Row) -> float | None:
-    best, own = row["petsc"]["best"], row["upwash"]
+def speed_up(row: Row, rival: str = "best") -> float | None:
+    best, own = row["petsc"].get(rival), row["upwash"]
     return best["seconds"] / own["seconds"] if best and own["converged"] else None
+
+
+def comparison(row: Row, rival: str) -> list[str]:
+    trial, ratio = row["petsc"].get(rival), speed_up(row, rival)
+    tried = {found["setting"] for found in row["petsc"]["search"]} & set(petsc.SETTINGS)
+    partial = f", of {len(tried)} tried" if len(tried) < len(petsc.SETTINGS) else ""
+    return [f"{petsc.cell(trial)} {trial['setting']}{partial}" if trial else "-",
+            f"{ratio:.2f}" if ratio else "-"]
 
 
 def table(results: Results) -> str:
     rows = sorted(results.rows.values(), key=lambda row: (row["cores"], row["upwash"]["points"]))
-    lines = []
-    for row in rows:
-        own, peer, ratio = row["upwash"], row["petsc"], speed_up(row)
-        best = peer["best"]
-        lines.append([" ".join([row["system"], *own["options"]]), f"{own['points']:,}",
-                      row["cores"], cell(own), cell(best),
-                      best["setting"] + " weighted" * best["weighted"] if best else "-",
-                      f"{ratio:.2f}" if ratio else "-", cell(peer["adflow"]),
-                      cell(peer["boomeramg"])])
-    text = markdown(["system", "points", "cores", "Upwash (iterations)", "PETSc's best",
-                     "its setting", "times faster", "ADflow's setting", "BoomerAMG"], lines)
+    text = markdown(
+        ["system", "points", "cores", "Upwash (iterations)", "PETSc's best", "times faster",
+         "PETSc's best on our partition", "times faster", "ADflow's setting", "BoomerAMG"],
+        ([" ".join([row["system"], *row["upwash"]["options"]]), f"{row['upwash']['points']:,}",
+          row["cores"], petsc.cell(row["upwash"]), *comparison(row, "best"),
+          *comparison(row, "weighted"), petsc.cell(row["petsc"]["adflow"]),
+          petsc.cell(row["petsc"]["boomeramg"])] for row in rows))
     means = []
     for cores in sorted({row["cores"] for row in rows}):
         if ratios := [ratio for row in rows if row["cores"] == cores and (ratio := speed_up(row))]:

@@ -1,15 +1,15 @@
 /* Times PETSc on one adjoint system, under a list of settings. Prints a line of JSON for each.
  *
  *   petsc_solve -system FOLDER -rhs drag -settings 2/100/3,6/30/1,boomeramg [-weighted]
- *               [-prune] [-patience 5] [-best SECONDS]
+ *               [-prune] [-patience 5]
  *
  * A setting is fill/restart/sweeps: right-preconditioned GMRES on A, with that many Richardson
  * sweeps of block ILU on A1 in RCM order, under restricted Schwarz with overlap 1 on several ranks.
  * Settings of one fill that follow each other share the factorisation; each is charged its time.
  * -weighted first repartitions the system, untimed. A solve is given up after `patience` times the
- * best time so far, or with -prune as soon as an ILU setting is slower than that best. Those
- * decisions use processor time, which other work on the machine disturbs less than it does the wall
- * time that is reported. */
+ * best time so far, or with -prune as soon as an ILU setting is a tenth slower than that best.
+ * Those decisions use processor time, which other work on the machine disturbs less than it does
+ * the wall time that is reported. */
 #include "perf/programs/petsc_system.h"
 
 #include <time.h>
@@ -205,12 +205,11 @@ static PetscErrorCode try_settings(const uw_petsc_system *system) {
   PetscCall(PetscOptionsGetStringArray(NULL, NULL, "-settings", names, &count, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-prune", &prune, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-patience", &patience, NULL));
-  PetscCall(PetscOptionsGetReal(NULL, NULL, "-best", &best, NULL));
   preconditioner p = {0}, richest = {.fill = -1};
   for (int k = 0; k < count; k++) {
     setting s;
     PetscCall(parse(names[k], &s));
-    const double allowed = best * (prune && s.fill != BOOMERAMG ? 1 : patience);
+    const double allowed = best * (prune && s.fill != BOOMERAMG ? 1.1 : patience);
     trial t = {.outcome = reason_to_skip(&richest, s.fill, allowed), .residual = 1};
     if (!t.outcome) {
       if (!p.pc || p.fill != s.fill) PetscCall(build(system->a1, s.fill, &p));

@@ -1,0 +1,179 @@
+/* Times the machine's limits and the linear solver's kernels, on one rank and all its threads.
+ *
+ *   linear_kernels GIGABYTES     the least that each kernel must move in one call */
+#include "kernels/basis.h"
+#include "kernels/ilu.h"
+#include "kernels/transfer.h"
+#include "kernels/vector.h"
+#include "perf/programs/bench.h"
+#include "perf/programs/ceilings.h"
+#include "perf/programs/lattice.h"
+
+#include <stdlib.h>
+
+enum { BLOCK = UW_LATTICE_BLOCK, AREA = UW_LATTICE_AREA, REPEATS = 4, BASIS = 30 };
+
+/* Each thread first touches the part that it will use. */
+static double *new_vector(uw_pool *pool, int64_t length) {
+  double *v = UW_NEW(pool, double, length);
+  if (!v) return NULL;
+#pragma omp parallel for schedule(static)
+  for (int64_t k = 0; k < length; k++) v[k] = 1 + (double)(k & 7);
+  return v;
+}
+
+static uw_status time_ceilings(const uw_engine *engine, double bytes, uw_error *error) {
+  UW_SCRATCH(pool);
+  const uw_ceilings *loops = &uw_ceilings_portable;
+#ifdef __x86_64__
+  if (uw_isa_available(UW_ISA_AVX2)) loops = &uw_ceilings_avx2;
+  if (engine->isa == UW_ISA_AVX512) loops = &uw_ceilings_avx512;
+#endif
+  const int64_t n = (int64_t)(bytes / 24);
+  double *a = new_vector(&pool, n), *b = new_vector(&pool, n), *c = new_vector(&pool, n);
+  UW_TRY(uw_pool_check(&pool, error));
+  uw_measure triad = {"triad", .bytes = 24.0 * (double)n, .flops = 2.0 * (double)n};
+  UW_TIME(triad.seconds, 2 * REPEATS, loops->triad(n, a, b, c));
+  uw_bench_print(triad);
+  uw_measure peak = {.name = "arithmetic"};
+  UW_TIME(peak.seconds, REPEATS, peak.flops = loops->arithmetic(10000000));
+  uw_bench_print(peak);
+  return UW_OK;
+}
+
+/* With `single`, the exact values are freed once they are rounded. */
+static uw_status build_matrix(const uw_engine *engine, const uw_lattice *lattice, bool single,
+                              uw_pool *pool, uw_sparse *a, uw_error *error) {
+  const int32_t rows = lattice->points;
+  int32_t scratch[UW_LATTICE_WIDEST];
+  int64_t *start = UW_NEW(pool, int64_t, rows + 1);
+  UW_TRY(uw_pool_check(pool, error));
+  for (int32_t i = 0; i < rows; i++)
+    start[i + 1] = start[i] + uw_lattice_row(lattice, i, scratch, NULL);
+  int32_t *column = UW_NEW(pool, int32_t, start[rows]);
+  double *values = UW_NEW(pool, double, start[rows] * AREA);
+  float *rounded = single ? UW_NEW(pool, float, start[rows] * AREA) : NULL;
+  UW_TRY(uw_pool_check(pool, error));
+#pragma omp parallel for schedule(static)
+  for (int32_t i = 0; i < rows; i++)
+    uw_lattice_row(lattice, i, column + start[i], values + start[i] * AREA);
+  *a = (uw_sparse){{rows, rows, start, column}, BLOCK, .exact = values, .single = rounded};
+  if (!single) return UW_OK;
+  uw_sparse_round(engine, a, rows, NULL, NULL);
+  uw_pool_release(pool, values);
+  a->exact = NULL;
+  return UW_OK;
+}
+
+static uw_status time_product(const uw_engine *engine, const uw_sparse *a, const char *name,
+                              int count, uw_error *error) {
+  UW_SCRATCH(pool);
+  const int32_t rows = a->pattern.rows;
+  const int64_t length = (int64_t)rows * BLOCK * count;
+  const uw_product product = {
+      .rows = rows, .count = count, .x = new_vector(&pool, length), .y = new_vector(&pool, length)};
+  UW_TRY(uw_pool_check(&pool, error));
+  uw_measure m = {name, rows, uw_sparse_bytes(a, rows, count),
+                  .flops = 2.0 * AREA * count * (double)uw_entries(&a->pattern)};
+  UW_TIME(m.seconds, REPEATS, uw_sparse_multiply(engine, a, &product));
+  uw_bench_print(m);
+  return UW_OK;
+}
+
+static uw_status time_wide_products(const uw_engine *engine, double bytes, bool single,
+                                    uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_sparse a;
+  const uw_lattice lattice = uw_lattice_of_size(bytes, single ? 4 : 8, 2);
+  UW_TRY(build_matrix(engine, &lattice, single, &pool, &a, error));
+  if (!single) return time_product(engine, &a, "SpMV of A, double", 1, error);
+  UW_TRY(time_product(engine, &a, "SpMV of A", 1, error));
+  return time_product(engine, &a, "SpMV of A, 3 vectors", 3, error);
+}
+
+static uw_status time_ilu(const uw_engine *engine, const uw_sparse *a, uw_error *error) {
+  UW_SCRATCH(pool);
+  __attribute__((cleanup(uw_ilu_free))) uw_ilu ilu = {0};
+  const int32_t rows = a->pattern.rows;
+  const double entries = (double)uw_entries(&a->pattern);
+  double *b = new_vector(&pool, (int64_t)rows * BLOCK);
+  double *x = new_vector(&pool, (int64_t)rows * BLOCK);
+  UW_TRY(uw_pool_check(&pool, error));
+  UW_TRY(uw_ilu_create(engine, a, (uw_ilu_shape){.fill = 0}, &ilu, error));
+  /* Reads the matrix and writes the factors. A row takes 3 + 3 block products and an inversion. */
+  uw_measure factor = {"ILU(0) factorisation", rows, 2 * entries * (AREA * 4 + 4),
+                       .flops = 7 * 2.0 * AREA * BLOCK * rows};
+  UW_TIME(factor.seconds, 2, UW_TRY(uw_ilu_factor(&ilu, a, 0, error)));
+  uw_bench_print(factor);
+  uw_measure solve = {"ILU(0) solve", rows, uw_ilu_bytes(&ilu, 1), .flops = 2 * AREA * entries};
+  UW_TIME(solve.seconds, REPEATS, uw_ilu_solve(&ilu, 1, b, x, false));
+  uw_bench_print(solve);
+  return UW_OK;
+}
+
+static uw_status time_compact_kernels(const uw_engine *engine, double bytes, uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_sparse a;
+  const uw_lattice lattice = uw_lattice_of_size(bytes, 4, 1);
+  UW_TRY(build_matrix(engine, &lattice, true, &pool, &a, error));
+  UW_TRY(time_product(engine, &a, "SpMV of A1", 1, error));
+  return time_ilu(engine, &a, error);
+}
+
+/* Aggregates of four: two neighbours in each of two lines of points. */
+static uw_status time_restriction(const uw_engine *engine, double bytes, uw_error *error) {
+  UW_SCRATCH(pool);
+  enum { LINE = 256 };
+  const int32_t points = 2 * LINE * (1 + (int32_t)(bytes / (1.25 * 8 * BLOCK) / (2 * LINE)));
+  int32_t *aggregate = UW_NEW(&pool, int32_t, points);
+  uw_transfer transfer = {BLOCK, .aggregate = aggregate,
+                          .eliminated = UW_NEW(&pool, uint64_t, points)};
+  double *fine = new_vector(&pool, (int64_t)points * BLOCK);
+  double *coarse = new_vector(&pool, (int64_t)points / 4 * BLOCK);
+  UW_TRY(uw_pool_check(&pool, error));
+  for (int32_t i = 0; i < points; i++) aggregate[i] = i / (2 * LINE) * (LINE / 2) + i % LINE / 2;
+  UW_TRY(uw_aggregate_members(points, aggregate, points / 4, &pool, &transfer.members, error));
+  uw_measure m = {"restriction", points, uw_transfer_bytes(&transfer, 1),
+                  .flops = (double)BLOCK * points};
+  UW_TIME(m.seconds, REPEATS, uw_restrict(engine, &transfer, 1, fine, coarse));
+  uw_bench_print(m);
+  return UW_OK;
+}
+
+static uw_status time_gram_schmidt(const uw_engine *engine, double bytes, uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_basis basis;
+  const int64_t points = (int64_t)(bytes / (4 * BASIS * BLOCK)), length = points * BLOCK;
+  const uw_vectors all = {0, BASIS};
+  double *w = new_vector(&pool, length), sums[2 * BASIS + 1], weight[BASIS];
+  UW_TRY(uw_basis_create(engine, length, BASIS + 1, true, &pool, &basis, error));
+  UW_TRY(uw_pool_check(&pool, error));
+  for (int k = 0; k < BASIS; k++) {
+    weight[k] = 1e-3;
+    uw_basis_combine(&basis, (uw_vectors){0, 0}, weight, 1, w, k);
+  }
+  uw_measure m = {"Gram-Schmidt", (double)points, 2 * uw_basis_bytes(&basis, BASIS),
+                  .flops = 6.0 * BASIS * (double)length};
+  UW_TIME(m.seconds, REPEATS, uw_basis_dots(&basis, all, w, sums),
+          uw_basis_combine(&basis, all, weight, 1, w, BASIS));
+  uw_bench_print(m);
+  return UW_OK;
+}
+
+static uw_status run(int argc, char **argv, uw_error *error) {
+  const double bytes = argc == 2 ? 1e9 * strtod(argv[1], NULL) : 0;
+  if (!(bytes >= 1e6)) return UW_FAIL(error, UW_ERROR_INPUT, "give the size in gigabytes");
+  uw_isa isa;
+  UW_TRY(uw_isa_choose(NULL, &isa, error));
+  const uw_engine engine = uw_engine_for(isa, omp_get_max_threads());
+  UW_TRY(time_ceilings(&engine, bytes, error));
+  UW_TRY(time_wide_products(&engine, bytes, false, error));
+  UW_TRY(time_wide_products(&engine, bytes, true, error));
+  UW_TRY(time_compact_kernels(&engine, bytes, error));
+  UW_TRY(time_restriction(&engine, bytes, error));
+  return time_gram_schmidt(&engine, bytes, error);
+}
+
+int main(int argc, char **argv) {
+  return uw_bench_main(argc, argv, run);
+}
