@@ -7,6 +7,8 @@ target_include_directories(uw_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(uw_options INTERFACE
   -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -fno-math-errno
   $<$<BOOL:${UPWASH_WERROR}>:-Werror>)
+# A parent project that names no build type would otherwise get unoptimised kernels.
+target_compile_options(uw_options INTERFACE $<$<CONFIG:>:-O3>)
 target_link_libraries(uw_options INTERFACE OpenMP::OpenMP_C m)
 
 # uw_add_layer(<target> <libraries>...)

@@ -1,0 +1,14 @@
+/* A PETSc matrix's local rows as Upwash's block rows. */
+#ifndef UW_BINDINGS_PETSC_ROWS_H
+#define UW_BINDINGS_PETSC_ROWS_H
+
+#include "kernels/pool.h"
+#include "mesh/parallel/rows.h"
+
+#include <petscmat.h>
+
+/* Copies the rows of any matrix that has MatGetRow. A block that the matrix holds only in part is
+ * filled with zeros. `block` must divide each rank's rows. */
+PetscErrorCode uw_petsc_rows(Mat matrix, PetscInt block, uw_pool *pool, uw_rows *rows);
+
+#endif

@@ -1,0 +1,40 @@
+if(UPWASH_SANITIZE)
+  return()
+endif()
+
+function(uw_add_binding_test name ranks)
+  add_test(NAME bindings.${name}
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
+  set_tests_properties(bindings.${name} PROPERTIES
+    TIMEOUT 300 ENVIRONMENT "${UW_TEST_ENVIRONMENT};OMP_NUM_THREADS=1")
+endfunction()
+
+if(TARGET upwash_petsc)
+  add_executable(petsc_host petsc_host.c)
+  target_link_libraries(petsc_host PRIVATE uw_petsc)
+  add_dependencies(petsc_host upwash_petsc)
+  # Without a preconditioner these solves take some hundred iterations.
+  set(host $<TARGET_FILE:petsc_host> -dll_append $<TARGET_FILE:upwash_petsc>
+    -adjoint_pc_type upwash -adjoint_ksp_max_it 25)
+  uw_add_binding_test(petsc.aij.1 1 ${host} -mat_type aij)
+  uw_add_binding_test(petsc.baij.1 1 ${host} -mat_type baij -adjoint_pc_upwash_threads 2)
+  uw_add_binding_test(petsc.aij.3 3 ${host} -mat_type aij -adjoint_pc_upwash_block 1
+    -adjoint_pc_upwash_repartition false -adjoint_pc_upwash_fill 2)
+  uw_add_binding_test(petsc.baij.3 3 ${host} -mat_type baij)
+  uw_add_binding_test(petsc.bad_option 1 ${host} -adjoint_pc_upwash_fil 2)
+  set_tests_properties(bindings.petsc.bad_option PROPERTIES PASS_REGULAR_EXPRESSION "Upwash: .*fill")
+endif()
+
+include(CheckLanguage)
+check_language(Fortran)
+if(CMAKE_Fortran_COMPILER)
+  enable_language(Fortran)
+  find_package(MPI COMPONENTS C Fortran)
+endif()
+if(MPI_Fortran_FOUND)
+  add_executable(test_bindings_fortran fortran_test.f90 ${Upwash_FORTRAN_SOURCE})
+  target_compile_options(test_bindings_fortran PRIVATE
+    "$<$<Fortran_COMPILER_ID:GNU>:-std=f2008;-Wall;-fcheck=all>")
+  target_link_libraries(test_bindings_fortran PRIVATE Upwash::upwash MPI::MPI_Fortran)
+  uw_add_binding_test(fortran.2 2 $<TARGET_FILE:test_bindings_fortran>)
+endif()

@@ -1,0 +1,90 @@
+! The calls of the Fortran module that its example leaves out. Each rank has a chain of its own.
+module chain
+  use, intrinsic :: iso_fortran_env, only: int64, real64
+  implicit none
+  integer, parameter :: rows = 300
+  integer(int64) :: row_start(rows + 1), columns(2*rows)
+  real(real64) :: values(2, 2, 2*rows)
+  logical :: broken = .false.
+contains
+  subroutine assemble(rank, diagonal)
+    integer, intent(in) :: rank
+    real(real64), intent(in) :: diagonal
+    integer :: i
+    do i = 1, rows
+      row_start(i) = 2*i - 1
+      columns(2*i - 1:2*i) = rank*rows + [i, modulo(i, rows) + 1]
+      values(:, :, 2*i - 1) = reshape([diagonal, 0.1_real64, 0.9_real64, diagonal], [2, 2])
+      values(:, :, 2*i) = reshape([-1.0_real64, 0.0_real64, 0.3_real64, -1.0_real64], [2, 2])
+    end do
+    row_start(rows + 1) = 2*rows + 1
+  end subroutine
+
+  integer function multiply(x, y)
+    real(real64), intent(in) :: x(:)
+    real(real64), intent(out) :: y(:)
+    integer :: i, next
+    do i = 1, rows
+      next = modulo(i, rows) + 1
+      y(2*i - 1:2*i) = matmul(values(:, :, 2*i - 1), x(2*i - 1:2*i)) + &
+                       matmul(values(:, :, 2*i), x(2*next - 1:2*next))
+    end do
+    multiply = merge(1, 0, broken)
+  end function
+
+  subroutine expect(condition, what)
+    logical, intent(in) :: condition
+    character(*), intent(in) :: what
+    if (condition) return
+    print *, "failed: ", what
+    error stop
+  end subroutine
+end module
+
+program fortran_test
+  use mpi
+  use upwash
+  use chain
+  implicit none
+  type(uw_solver) :: solver
+  type(uw_result) :: results(2)
+  real(real64) :: exact(2*rows, 2), b(2*rows, 2), x(2*rows, 2)
+  integer :: provided, rank, status, k
+
+  call MPI_Init_thread(MPI_THREAD_FUNNELED, provided, status)
+  call MPI_Comm_rank(MPI_COMM_WORLD, rank, status)
+  call solver%create(MPI_COMM_WORLD, status)
+  call expect(status == UW_OK .and. len(uw_version()) >= 5, "create")
+  call solver%set_option("tolerence   ", "1", status)
+  call expect(status == UW_ERROR_INPUT .and. index(solver%error(), "tolerance") > 0, "bad option")
+
+  call assemble(rank, 30.0_real64)
+  call solver%setup(row_start, columns(:merge(5, 2*rows, rank == 0)), values, status)
+  call expect(status == UW_ERROR_INPUT, "too few columns on one rank")
+  call solver%setup(row_start, columns, values, status)
+  call expect(status == UW_OK .and. len(solver%notes()) < 1000, "setup")
+  call assemble(rank, 3.0_real64)
+  call solver%refresh(row_start, columns, values, status)
+  call expect(status == UW_OK, "refresh")
+
+  exact = reshape([(sin(real(k*k, real64)), k=1, 4*rows)], shape(exact))
+  do k = 1, 2
+    status = multiply(exact(:, k), b(:, k))
+  end do
+  call solver%precondition(b(:, 1), x(:, 1), status)
+  call expect(status == UW_OK .and. norm2(x(:, 1) - exact(:, 1)) < 0.1*norm2(exact(:, 1)), "cycle")
+
+  x = 0
+  call solver%set_product(multiply, status)
+  call solver%apply_many(b, x, results, status)
+  call expect(status == UW_OK .and. all(results%converged == 1), "apply_many")
+  call expect(maxval(abs(x - exact)) < 1e-8, "solutions")
+  call expect(uw_reason_name(results(2)%reason) == "tolerance", "reason")
+
+  x = 0
+  broken = .true.
+  call solver%apply(b, x, results(1), status)
+  call expect(status == UW_ERROR_CALLBACK, "a failing product")
+  call solver%destroy()
+  call MPI_Finalize(status)
+end program
