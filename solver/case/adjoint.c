@@ -62,6 +62,7 @@ static uw_status take_gradient(uw_case *c, uw_function f, const uw_result *resul
   UW_TRY(uw_agree_allocated(c->comm, &pool, &c->error));
   UW_TRY(uw_function_reverse(s->flow, &c->reference, f, s->force, s->adjoints[f], &gradient,
                              &c->error));
+  UW_TRY(uw_case_shape_gradient(c, f));
   derivatives->result = *result;
   derivatives->current = true;
   uw_case_explain_solve(c, "adjoint", uw_function_name(f), result, gradient.w);
@@ -90,6 +91,9 @@ uw_status uw_case_solve_adjoint(uw_case *c, uw_result *result) {
 
 uw_status uw_case_gradient(uw_case *c, const char *function, const char *variable,
                            uw_array *gradient) {
+  bool by_shape;
+  UW_TRY(uw_case_gradient_by_shape(c, function, variable, gradient, &by_shape));
+  if (by_shape) return UW_OK;
   uw_function f;
   UW_TRY(uw_case_find_function(c, function, &f));
   UW_TRY(uw_case_need_flow(c));
@@ -103,6 +107,8 @@ uw_status uw_case_gradient(uw_case *c, const char *function, const char *variabl
     *gradient = (uw_array){1, 1, &d->parameters[p]};
     if (strcasecmp(variable, uw_parameter_names[p]) == 0) return UW_OK;
   }
-  return UW_FAIL(&c->error, UW_ERROR_INPUT,
-                 "there is no variable '%.80s'; choose alpha, mach or reynolds", variable);
+  return UW_FAIL(
+      &c->error, UW_ERROR_INPUT,
+      "there is no variable '%.80s'; choose alpha, mach, reynolds, shape, twist or surface",
+      variable);
 }

@@ -8,8 +8,9 @@
 #include <strings.h>
 
 const char *const uw_parameter_names[UW_PARAMETER_COUNT] = {"alpha", "mach", "reynolds"};
-const char *const uw_phase_names[UW_PHASE_COUNT] = {"read",    "partition", "geometry",  "flow",
-                                                    "adjoint", "tangent",   "gradients", "write"};
+const char *const uw_phase_names[UW_PHASE_COUNT] = {"read",      "partition", "geometry",
+                                                    "flow",      "adjoint",   "tangent",
+                                                    "gradients", "estimate",  "write"};
 
 uw_status uw_case_create(MPI_Comm comm, uw_case **result) {
   int initialised = 0;

@@ -2,6 +2,7 @@
  * gradients against the tangent's and against differences of converged flows. */
 #include "solver/adjoint/check.h"
 #include "io/summary.h"
+#include "kernels/random.h"
 #include "solver/case/state.h"
 
 #include <math.h>
@@ -140,6 +141,51 @@ static uw_status check_parameter(checker *k, uw_parameter parameter) {
   return come_back(c);
 }
 
+/* Sets a random direction in the variables, which moves the walls by about the chord. */
+static probe shape_probe(const uw_case *c, double *direction) {
+  const uw_body *body = uw_design_body(c->shape.design);
+  const double chord = body->box.high[0][0] - body->box.low[0][0];
+  probe p = {.name = "shape"};
+  for (int v = 0; v < body->variables; v++) {
+    direction[v] = uw_random(1, v) * (v < body->controls ? chord : 180 / M_PI);
+    for (int f = 0; f < UW_FUNCTION_COUNT; f++) {
+      const double term = c->shape.by_adjoint[f][v] * direction[v];
+      p.slope[f] += term;
+      p.floor[f] = hypot(p.floor[f], term);
+    }
+  }
+  return p;
+}
+
+static uw_status check_shape(checker *k) {
+  uw_case *c = k->c;
+  UW_SCRATCH(pool);
+  const uw_body *body = uw_design_body(c->shape.design);
+  double *direction = UW_NEW(&pool, double, body->variables);
+  double *present = UW_NEW(&pool, double, body->variables);
+  double *nearby = UW_NEW(&pool, double, body->variables);
+  UW_TRY(uw_agree_allocated(c->comm, &pool, &c->error));
+  const probe p = shape_probe(c, direction);
+  double tangent[UW_FUNCTION_COUNT] = {0}, difference[UW_FUNCTION_COUNT] = {0};
+  uw_result result;
+  UW_TRY(uw_case_shape_tangent(c, &k->tangent, p.name, direction, tangent, &result));
+  if (!c->stopped) compare(k, &p, "tangent", tangent, tangent_digits);
+  if (c->stopped || !c->solution.result.converged) return UW_OK;
+
+  const double step = 1e-6;
+  memcpy(present, body->values, body->variables * sizeof *present);
+  uw_status status = UW_OK;
+  for (int side = -1; side <= 1 && status == UW_OK; side += 2) {
+    for (int v = 0; v < body->variables; v++) nearby[v] = present[v] + side * step * direction[v];
+    status = uw_design_move(c->shape.design, nearby, c->shape.displacement, &c->metrics, &c->error);
+    if (status == UW_OK) status = add_nearby(k, &c->conditions, side / (2 * step), difference);
+  }
+  if (status == UW_OK && !c->stopped) compare(k, &p, "differences", difference, difference_digits);
+  UW_TRY(uw_design_move(c->shape.design, present, c->shape.displacement, &c->metrics, &c->error));
+  UW_TRY(come_back(c));
+  return status;
+}
+
 static uw_status check_all(checker *k) {
   uw_case *c = k->c;
   UW_SCRATCH(pool);
@@ -149,12 +195,13 @@ static uw_status check_all(checker *k) {
   k->force = UW_NEW(&pool, double, owned * c->domain->dim);
   UW_TRY(uw_agree_allocated(c->comm, &pool, &c->error));
   UW_TRY(check_products(k));
+  UW_TRY(uw_case_need_variables(c));
   uw_result adjoint;
   UW_TRY(uw_case_solve_adjoint(c, &adjoint));
   k->passed = k->passed && adjoint.converged;
   const uw_parameter end = c->conditions.model == UW_EULER ? UW_REYNOLDS : UW_PARAMETER_COUNT;
   for (uw_parameter p = 0; p < end && !c->stopped; p++) UW_TRY(check_parameter(k, p));
-  return UW_OK;
+  return c->shape.design && !c->stopped ? check_shape(k) : UW_OK;
 }
 
 uw_status uw_case_check(uw_case *c, bool *passed) {

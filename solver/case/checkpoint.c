@@ -42,6 +42,8 @@ static json_t *problem_json(const uw_case *c) {
     uw_json_set_name(kinds, c->domain->markers[m].name,
                      json_string(uw_boundary_names[c->domain->markers[m].kind]));
   json_object_set_new(problem, "boundaries", kinds);
+  json_object_set_new(problem, "shape.displacements",
+                      json_integer((json_int_t)(uw_case_displacement_checksum(c) >> 1)));
   json_object_set_new(problem, "reference.up", json_string(c->conditions.up == 1 ? "y" : "z"));
   return problem;
 }

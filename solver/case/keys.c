@@ -47,6 +47,14 @@ const uw_key uw_keys[] = {
   KEY("adjoint.functions", functions, CHOICES, NOTHING, .fallback = "drag, lift", .choices = "drag, lift, moment"),
   KEY("adjoint.storage", storage, CHOICE, ADJOINT, .choices = "auto, recompute, nearest, full"),
 
+  KEY("shape.ffd", ffd, TEXT, VARIABLES),
+  KEY("shape.values", shape_values, NUMBERS, SHAPE, .most = 1e6),
+  KEY("shape.stations", stations, NUMBERS, VARIABLES, .most = 1e6),
+  KEY("shape.twist", twist, NUMBERS, SHAPE, .most = 1e6),
+  KEY("shape.displacements", displacements, PATH, SHAPE),
+  KEY("shape.thickness", thickness, NUMBERS, FUNCTIONS, .most = 1e6),
+  KEY("shape.sensitivity", sensitivity, SWITCH, FUNCTIONS),
+
   KEY("output.volume", write_volume, SWITCH, NOTHING, .fallback = "yes"),
   KEY("output.save_interval", save_interval, REAL, NOTHING, .fallback = "60", .most = INFINITY),
 

@@ -29,6 +29,7 @@ static void drop_solution(uw_case *c) {
 
 void uw_case_drop_mesh(uw_case *c) {
   drop_solution(c);
+  uw_case_drop_shape(c);
   uw_metrics_free(&c->metrics);
   c->metrics = (uw_metrics){0};
   if (c->domain) uw_domain_destroy(c->domain);
@@ -135,8 +136,6 @@ static uw_status create_solution(uw_case *c) {
 }
 
 static uw_status update_flow(uw_case *c) {
-  c->conditions = c->settings.conditions;
-  choose_up(c);
   if (c->solution.flow) return uw_flow_update(c->solution.flow, &c->conditions, &c->error);
   const uw_status status = create_solution(c);
   if (status != UW_OK) drop_solution(c);
@@ -150,7 +149,12 @@ uw_status uw_case_prepare(uw_case *c) {
     UW_TRY(load_mesh(c));
     c->pending = UW_CHANGES_MODEL;
   }
-  if (c->pending >= UW_CHANGES_SHAPE) UW_TRY(place_grid(c));
+  if (c->pending >= UW_CHANGES_MODEL) UW_TRY(place_grid(c));
+  if (c->pending >= UW_CHANGES_FLOW) {
+    c->conditions = c->settings.conditions;
+    choose_up(c);
+  }
+  if (c->pending >= UW_CHANGES_FUNCTIONS) UW_TRY(uw_case_place_shape(c));
   if (c->pending >= UW_CHANGES_FLOW) UW_TRY(update_flow(c));
   set_reference(c);
   c->pending = UW_CHANGES_NOTHING;

@@ -32,6 +32,9 @@ typedef struct {
   uw_numbers center;
   uw_choices functions;
   uw_storage storage;
+  char *ffd, *displacements;
+  uw_numbers shape_values, twist, stations, thickness;
+  bool sensitivity;
   double save_interval, memory_limit;
   bool write_volume;
 

@@ -6,6 +6,7 @@
 #include "io/history.h"
 #include "io/surface.h"
 #include "solver/case/settings.h"
+#include "solver/case/shape.h"
 #include "solver/flow/steady.h"
 
 #include <limits.h>
@@ -19,6 +20,7 @@ typedef enum {
   UW_PHASE_ADJOINT,
   UW_PHASE_TANGENT,
   UW_PHASE_GRADIENTS,
+  UW_PHASE_ESTIMATE,
   UW_PHASE_WRITE,
   UW_PHASE_COUNT
 } uw_phase;
@@ -42,6 +44,8 @@ typedef struct {
 
   uw_solver *linear; /* of the adjoint; NULL until it is set up */
   double *adjoints[UW_FUNCTION_COUNT];
+  double
+      *errors[UW_FUNCTION_COUNT]; /* per owned point; current if the findings have its estimate */
   uw_derivatives by_adjoint[UW_FUNCTION_COUNT], by_tangent[UW_FUNCTION_COUNT];
 } uw_solution;
 
@@ -73,6 +77,7 @@ struct uw_case {
   uw_conditions conditions;
   uw_reference reference;
   uw_solution solution;
+  uw_case_shape shape;
 
   uw_history history;
   json_t *findings; /* further keys of the summary; emptied when the results go out of date */
@@ -190,6 +195,10 @@ json_t *uw_case_summary_json(uw_case *c);
 
 /* check.c: adds "check" to the findings, and tells whether all of its entries passed. */
 uw_status uw_case_check(uw_case *c, bool *passed);
+
+/* estimate.c: solves the adjoints, adds "estimate" to the findings, and writes the size fields into
+ * the case's folder. */
+uw_status uw_case_estimate(uw_case *c, uw_result *adjoint);
 
 /* export.c: writes the adjoint system into the case's folder. */
 uw_status uw_case_export(uw_case *c);

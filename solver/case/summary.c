@@ -73,6 +73,7 @@ json_t *uw_case_summary_json(uw_case *c) {
   json_object_set_new(summary, "functions", functions_json(c));
   add_derivatives(summary, "adjoint", c->solution.by_adjoint);
   add_derivatives(summary, "tangent", c->solution.by_tangent);
+  uw_case_add_shape_json(c, summary);
   json_object_update(summary, c->findings);
   json_object_set(summary, "warnings", c->warnings);
   json_object_set_new(summary, "phases", phases_json(c));

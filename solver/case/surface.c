@@ -149,7 +149,8 @@ uw_status uw_case_build_surface(uw_case *c, uw_surface *surface) {
   b.known = UW_NEW(&pool, double, (size_t)b.points *WIDTH);
   UW_TRY(uw_wall_order(c->domain, &pool, &b.order, &c->error));
   UW_TRY(gather_points(&b));
-  return uw_agree(c->comm, add_fields(&b, &c->error), &c->error);
+  UW_TRY(uw_agree(c->comm, add_fields(&b, &c->error), &c->error));
+  return uw_agree(c->comm, uw_case_add_sensitivities(c, surface, &c->error), &c->error);
 }
 
 uw_status uw_case_surface(uw_case *c, const char *field, uw_array *array) {

@@ -39,7 +39,8 @@ uw_status uw_case_solve_tangent(uw_case *c, uw_result *result) {
   uw_history_drop(&c->history, "tangent");
   uw_result all = {.converged = 1};
   uw_solver *linear = NULL;
-  const uw_status status = uw_case_parameter_tangents(c, &linear, &all);
+  uw_status status = uw_case_parameter_tangents(c, &linear, &all);
+  if (status == UW_OK) status = uw_case_shape_tangents(c, &linear, &all);
   uw_solver_destroy(linear);
   UW_TRY(status);
   for (int k = 0; k < c->settings.functions.count; k++) {

@@ -78,6 +78,7 @@ static uw_status add_cells(volume *v) {
 
 static uw_status write_volume(volume *v, const char *path) {
   static const char *const adjoint_names[] = {"adjoint_drag", "adjoint_lift", "adjoint_moment"};
+  static const char *const error_names[] = {"error_drag", "error_lift", "error_moment"};
   uw_case *c = v->c;
   const uw_solution *s = &c->solution;
   const int dim = c->domain->dim;
@@ -85,6 +86,9 @@ static uw_status write_volume(volume *v, const char *path) {
   UW_TRY(add_flow_fields(v));
   for (int f = 0; f < UW_FUNCTION_COUNT; f++)
     if (s->by_adjoint[f].current) UW_TRY(add_field(v, adjoint_names[f], s->block, s->adjoints[f]));
+  for (int f = 0; f < UW_FUNCTION_COUNT; f++)
+    if (json_object_get(json_object_get(c->findings, "estimate"), uw_function_name(f)))
+      UW_TRY(add_field(v, error_names[f], 1, s->errors[f]));
   UW_TRY(add_cells(v));
   return uw_vtu_write(c->comm, path, &v->slice, dim, dim, v->count, v->fields, &c->error);
 }

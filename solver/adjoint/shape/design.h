@@ -3,7 +3,7 @@
 #define UW_SHAPE_DESIGN_H
 
 #include "solver/adjoint/function.h"
-#include "solver/adjoint/shape/surface.h"
+#include "solver/adjoint/shape/body.h"
 
 typedef struct uw_design uw_design;
 
@@ -13,9 +13,9 @@ uw_status uw_design_create(const uw_domain *domain, const uw_shape_layout *layou
                            uw_profile *profile, uw_design **design, uw_error *error);
 void uw_design_destroy(uw_design *design);
 
-const uw_surface *uw_design_surface(const uw_design *design);
+const uw_body *uw_design_body(const uw_design *design);
 
-/* Collective. Moves the walls (see uw_surface_motion), always from the grid as given, deforms the
+/* Collective. Moves the walls (see uw_body_motion), always from the grid as given, deforms the
  * grid and computes `metrics`; call uw_flow_update next. A shape that would invert a cell is
  * refused with UW_ERROR_INPUT and the place, and then nothing has changed. */
 uw_status uw_design_move(uw_design *design, const double *values, const double *displacement,

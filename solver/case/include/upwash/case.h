@@ -66,9 +66,23 @@ typedef struct {
 } uw_array;
 
 /* The derivative of a function by "alpha" (per degree), "mach" or "reynolds", from the last adjoint
- * or tangent solve: one column. */
+ * or tangent solve: one column. Also that of a function or a measure by "shape", "twist" or
+ * "surface", shaped like those variables; that of "thickness" has one row for each place. */
 UW_API uw_status uw_case_gradient(uw_case *c, const char *function, const char *variable,
                                   uw_array *gradient);
+
+/* The variables "shape" (the box's control points), "twist" (degrees) and "surface" (a displacement
+ * for each row of surface.csv, row by row). Those that `count` leaves out of the first two are 0.
+ * The grid moves when it is next needed; if that refuses the shape, set another. */
+UW_API uw_status uw_case_set_variables(uw_case *c, const char *name, int64_t count,
+                                       const double *values);
+
+/* Their values now, or where they act on the mesh as given: "controls", "stations" or "points". */
+UW_API uw_status uw_case_variables(uw_case *c, const char *name, uw_array *array);
+
+/* The "volume" (in 2D the area) inside the walls, or their "thickness" at each place of
+ * shape.thickness: one column. These and their gradients need no flow. */
+UW_API uw_status uw_case_measure(uw_case *c, const char *name, uw_array *array);
 
 /* A field at all points of the walls, in the order of surface.csv: "position", or the name of a
  * field of surface.vtu, such as "cp". */

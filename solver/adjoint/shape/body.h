@@ -3,8 +3,8 @@
  * A point of the wall moves along `up` with the free-form box, is twisted, gets its own given
  * displacement, and is then put back into any symmetry plane that it lay in. Every rank holds the
  * whole surface, in the order of the domain's wall, so only creation is collective. */
-#ifndef UW_SHAPE_SURFACE_H
-#define UW_SHAPE_SURFACE_H
+#ifndef UW_SHAPE_BODY_H
+#define UW_SHAPE_BODY_H
 
 #include "mesh/grid/domain.h"
 #include "solver/adjoint/shape/box.h"
@@ -26,32 +26,34 @@ typedef struct {
   uw_ffd_box box;
   int controls, variables;
   int32_t points;
-  int64_t *original;    /* each point's number in the grid as given */
-  int32_t *by_original; /* the points in ascending order of that */
-  double *base, *x;     /* as given, and now */
-  double *values;       /* of the variables now */
-  double *freedom;      /* dim * dim per point: projects onto the directions it may move in */
-} uw_surface;
+  int64_t *original; /* each point's number in the grid as given */
+  double *base, *x;  /* as given, and now */
+  double *values;    /* of the variables now */
+  double *freedom;   /* dim * dim per point: projects onto the directions it may move in */
+} uw_body;
 
 /* Collective. The surface starts as given. Free it whatever the status. */
-uw_status uw_surface_create(const uw_domain *domain, const uw_shape_layout *layout,
-                            uw_surface *surface, uw_error *error);
-void uw_surface_free(uw_surface *surface);
+uw_status uw_body_create(const uw_domain *domain, const uw_shape_layout *layout, uw_body *body,
+                         uw_error *error);
+void uw_body_free(uw_body *body);
+
+/* The span coordinate that a layout gives its twist station k. */
+double uw_body_station(const uw_ffd_box *box, const uw_shape_layout *layout, int k);
 
 /* Sets `motion` to the points' offsets from the base for these variables and given displacements.
  * Either may be NULL for zeros. */
-void uw_surface_motion(const uw_surface *surface, const double *values, const double *displacement,
-                       double *motion);
+void uw_body_motion(const uw_body *body, const double *values, const double *displacement,
+                    double *motion);
 
 /* Makes such a motion, and its variables, the current ones. */
-void uw_surface_keep(uw_surface *surface, const double *values, const double *motion);
+void uw_body_keep(uw_body *body, const double *values, const double *motion);
 
 /* The derivative of the motion along a direction, at the current variables. */
-void uw_surface_tangent(const uw_surface *surface, const double *d_values,
-                        const double *d_displacement, double *d_motion);
+void uw_body_tangent(const uw_body *body, const double *d_values, const double *d_displacement,
+                     double *d_motion);
 
 /* Its transpose. `bar` comes as the derivative with respect to the points, and leaves as that with
  * respect to the given displacements; `gradient` gets that with respect to the variables. */
-void uw_surface_reverse(const uw_surface *surface, double *bar, double *gradient);
+void uw_body_reverse(const uw_body *body, double *bar, double *gradient);
 
 #endif
