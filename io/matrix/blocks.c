@@ -43,21 +43,34 @@ static double count_blocks(const uw_scalar_rows *s, const int64_t *columns, int 
   return (double)count;
 }
 
+/* The least period of the rows' lengths, allowing for one row in ten at a boundary; or 0. */
+static int row_period(const uw_scalar_rows *s) {
+  const int64_t rows = s->rows.end - s->rows.begin, *start = s->start;
+  for (int period = 1; period <= LARGEST_DETECTED && 4 * period <= rows; period++) {
+    int64_t alike = 0;
+    for (int64_t i = period; i < rows; i++) alike += start[i + 1] - start[i] == start[i + 1 - period] - start[i - period];
+    if (10 * alike >= 9 * (rows - period)) return period;
+  }
+  return 0;
+}
+
 /* Fill alone would find blocks in any band. True blocks also lie on a grid: moved by any number of
- * rows, it takes clearly more blocks to cover the same entries. */
+ * rows, it takes clearly more blocks to cover the same entries. Where the outer blocks are
+ * diagonal it does not, but there the lengths of the rows repeat. */
 uw_status uw_block_detect(const uw_scalar_rows *sample, int64_t size, int *block, uw_error *error) {
   UW_SCRATCH(scratch);
   const int64_t entries = sample->start[sample->rows.end - sample->rows.begin] - sample->start[0];
   int64_t *columns = UW_NEW(&scratch, int64_t, entries), *list = UW_NEW(&scratch, int64_t, entries);
   UW_TRY(uw_pool_check(&scratch, error));
   UW_TRY(sample->fetch(sample->context, sample->start[0], entries, columns, NULL));
+  const int period = row_period(sample);
   for (*block = LARGEST_DETECTED; *block > 1; --*block) {
     const int b = *block;
     if (size % b != 0 || size == b) continue;
     const double aligned = count_blocks(sample, columns, b, 0, list);
     bool found = (double)entries >= least_fill * aligned * b * b &&
                  entries > sample->rows.end - sample->rows.begin;
-    for (int shift = 1; shift < b && found; shift++)
+    for (int shift = 1; shift < b && found && b != period; shift++)
       found = count_blocks(sample, columns, b, shift, list) >= least_contrast * aligned + 4;
     if (found) break;
   }

@@ -17,10 +17,24 @@ typedef struct {
   int count, capacity, columns;
 } table;
 
-static bool is_heading(const char *text) {
-  double value;
-  const bool special = strncasecmp(text, "nan", 3) == 0 || strncasecmp(text, "inf", 3) == 0;
-  return !special && !uw_scan_real(text, true, &value) && (unsigned char)*text >= 'A';
+/* Whether a line that is no row may be a title, such as "2412 smoothed", "upper side", the number
+ * of points or MSES's four bounds. A row with one spoilt number is not. */
+static bool may_be_title(const char *line, bool above_rows) {
+  int fields = 0, numbers = 0, fractions = 0;
+  bool special = false;
+  for (const char *c = line; *(c += strspn(c, " \t;,\"")); fields++) {
+    const size_t length = strcspn(c, " \t;,\"");
+    double value;
+    const bool number = uw_scan_real(c, false, &value) == c + length;
+    const char *word = c + strspn(c, "+-");
+    special |= (c + length - word == 3) && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3));
+    numbers += number;
+    fractions += number && memchr(c, '.', length);
+    c += length;
+  }
+  if (special) return false;
+  if (numbers == fields) return above_rows && (fields == 1 || fields == 4 || fields == 5);
+  return above_rows || ((unsigned char)*line >= 'A' && (fields != 2 || fractions == 0));
 }
 
 static uw_status read_row(uw_input *in, row *values, int *columns) {
@@ -31,18 +45,15 @@ static uw_status read_row(uw_input *in, row *values, int *columns) {
   return uw_end_record(in);
 }
 
-/* Above the first row, whatever is no row is a title: "2412 smoothed", or the number of points. */
 static uw_status read_table(uw_input *in, uw_pool *pool, table *t) {
   for (;;) {
     UW_TRY(uw_next_record(in));
     if (!in->cursor) return UW_OK;
-    if (t->count > 0 && is_heading(in->cursor)) continue;
-    const bool numeric = !in->cursor[strspn(in->cursor, "0123456789+-.,; \t\"")];
-    const bool has_second = strpbrk(in->cursor, ",; \t") != NULL;
+    const bool title = may_be_title(in->cursor, t->count == 0);
     row values;
-    int columns = 0;
+    int columns;
     const uw_status status = read_row(in, &values, &columns);
-    if (status != UW_OK && t->count == 0 && (!numeric || !has_second || columns != 1)) {
+    if (status != UW_OK && title) {
       in->decimal_mark = 0;
       continue;
     }
