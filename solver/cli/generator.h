@@ -17,7 +17,7 @@
   {"--first-spacing", "H", "height of the first layer, in place of --reynolds and --yplus"}, \
   {"--inviscid", NULL, "no boundary-layer spacing"}, \
   {"--far-field", "D", "distance to the far field"}, \
-  {"--smoothing", "S", "dissipation of the marching (default: 0.15, more if cells fold)"}, \
+  {"--smoothing", "S", "dissipation of the marching; it is raised if cells fold"}, \
   {"--cells", "STYLE", "whole (default), mixed, hybrid, prisms or simplices"}, \
   {"--split-height", "H", "where mixed and hybrid grids change cells (default: 0.05 lengths)"}
 // clang-format on

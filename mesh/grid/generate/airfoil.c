@@ -44,7 +44,8 @@ static uw_status choose_sizes(c_grid *c, uw_error *error) {
   o->around += o->around % 2;
   if (!(fabs(o->wake_angle) <= 30))
     return UW_FAIL(error, UW_ERROR_INPUT, "a wake angle of %g degrees is beyond 30", o->wake_angle);
-  return uw_layering_complete(&o->layering, chord, 0.4 * chord / o->around, 100 * chord, error);
+  return uw_layering_complete(&o->layering, chord, 0.4 * chord / o->around, 100 * chord, 0.15,
+                              error);
 }
 
 static double *heights_at(const c_grid *c, int i) {
@@ -166,7 +167,7 @@ static uw_status add_cells(const c_grid *c, uw_grid *grid, uw_error *error) {
 static uw_status build(void *context, double smoothing, uw_grid *grid, uw_error *error) {
   const c_grid *c = context;
   const uw_layering *l = &c->options.layering;
-  const uw_march_plan plan = {l->layers, c->heights, true, smoothing};
+  const uw_march_plan plan = {l->layers, c->heights, true, smoothing, INFINITY, {{0}}};
   UW_TRY(uw_march(&c->front, &plan, c->x, error));
   *grid = (uw_grid){.dim = 2};
   int marker;

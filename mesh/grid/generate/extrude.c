@@ -12,7 +12,8 @@ typedef struct {
   uw_surface *surface;
   uw_layering layering;
   uw_front front;
-  uw_vec3 *x; /* front.points per layer */
+  uw_vec3 centre; /* of the body and its image */
+  uw_vec3 *x;     /* front.points per layer */
   double *heights;
 } extrusion;
 
@@ -36,12 +37,12 @@ static double size_of(const uw_surface *surface) {
   return fmax(extent.v[0], fmax(extent.v[1], extent.v[2]));
 }
 
-/* Finds the plane that holds the rim, and a point on it. */
-static uw_status find_plane(extrusion *e, uw_vec3 *origin, uw_error *error) {
+/* Finds the plane that holds the rim, and the centre. */
+static uw_status find_plane(extrusion *e, uw_error *error) {
   uw_surface *s = e->surface;
   const bounds all = bounds_of(s);
   const double tolerance = 1e-6 * size_of(s);
-  *origin = all.low;
+  e->centre = uw_vec3_blend(all.low, 0.5, all.high);
   if (!memchr(e->front.on_rim, true, s->points)) return UW_OK;
   /* The plane is the side of the bounding box that most rim points lie on. */
   int32_t count[6] = {0};
@@ -53,17 +54,17 @@ static uw_status find_plane(extrusion *e, uw_vec3 *origin, uw_error *error) {
     if (count[side] > count[best]) best = side;
   }
   const int axis = e->front.axis = best / 2;
-  *origin = best % 2 ? all.high : all.low;
-  if (fabs(origin->v[axis]) <= tolerance) origin->v[axis] = 0;
+  const double plane = (best % 2 ? all.high : all.low).v[axis];
+  e->centre.v[axis] = fabs(plane) <= tolerance ? 0 : plane;
   for (int32_t p = 0; p < s->points; p++) {
     double *x = s->x[p].v;
     if (!e->front.on_rim[p]) continue;
-    if (fabs(x[axis] - origin->v[axis]) > 2 * tolerance)
+    if (fabs(x[axis] - e->centre.v[axis]) > 2 * tolerance)
       return UW_FAIL(error, UW_ERROR_INPUT,
                      "the surface is open at (%g, %g, %g), off any symmetry plane; patches must "
                      "meet point to point",
                      x[0], x[1], x[2]);
-    x[axis] = origin->v[axis];
+    x[axis] = e->centre.v[axis];
   }
   if (all.high.v[axis] - all.low.v[axis] <= tolerance)
     return UW_FAIL(error, UW_ERROR_INPUT, "the surface is flat, and encloses no body");
@@ -72,12 +73,11 @@ static uw_status find_plane(extrusion *e, uw_vec3 *origin, uw_error *error) {
 
 static uw_status make_front(extrusion *e, uw_pool *pool, uw_error *error) {
   uw_surface *s = e->surface;
-  uw_vec3 origin;
   UW_TRY(uw_surface_align(s, error));
   UW_TRY(uw_front_of_facets(s->points, s->x, s->facet_count, s->facets, pool, &e->front, error));
-  UW_TRY(find_plane(e, &origin, error));
+  UW_TRY(find_plane(e, error));
   const int axis = e->front.axis;
-  uw_surface_face_outward(s, origin);
+  uw_surface_face_outward(s, e->centre);
   UW_TRY(uw_front_of_facets(s->points, s->x, s->facet_count, s->facets, pool, &e->front, error));
   e->front.axis = axis;
   return UW_OK;
@@ -126,8 +126,8 @@ static uw_status build(void *context, double smoothing, uw_grid *grid, uw_error 
   const extrusion *e = context;
   const uw_layering *l = &e->layering;
   const uw_surface *s = e->surface;
-  UW_TRY(
-      uw_march(&e->front, &(uw_march_plan){l->layers, e->heights, false, smoothing}, e->x, error));
+  const uw_march_plan plan = {l->layers, e->heights, false, smoothing, size_of(s) / 2, e->centre};
+  UW_TRY(uw_march(&e->front, &plan, e->x, error));
   *grid = (uw_grid){.dim = 3};
   int marker;
   UW_TRY(uw_grid_add_marker(grid, "wall", UW_BOUNDARY_WALL, &marker, error));
@@ -151,7 +151,7 @@ uw_status uw_extrude(uw_surface *surface, const uw_layering *layering, uw_grid *
   uw_layering *l = &e.layering;
   UW_TRY(make_front(&e, &pool, error));
   const double size = size_of(surface);
-  UW_TRY(uw_layering_complete(l, size, 0.1 * size / sqrt(surface->points), 25 * size, error));
+  UW_TRY(uw_layering_complete(l, size, 0.1 * size / sqrt(surface->points), 25 * size, 0.6, error));
   if (l->layers == 0) l->layers = 2 + (int)(log(l->far_field / l->first_spacing) / log(1.35));
   e.x = UW_NEW(&pool, uw_vec3, surface->points * (l->layers + 1L));
   e.heights = UW_NEW(&pool, double, l->layers + 1);

@@ -7,6 +7,8 @@
 
 #include <stdbool.h>
 
+enum { UW_MOST_NEIGHBOURS = 512 };
+
 /* Only its connections; the coordinates change as it moves. It is closed, or its rim slides on a
  * plane across `axis`, about which it is taken to be symmetric. */
 typedef struct {
@@ -34,17 +36,5 @@ uw_status uw_front_of_chain(int32_t points, uw_pool *pool, uw_front *front, uw_e
 uw_status uw_front_of_facets(int32_t points, const uw_vec3 *x, int32_t count,
                              const uw_facet *facets, uw_pool *pool, uw_front *front,
                              uw_error *error);
-
-typedef struct {
-  uw_vec3 normal; /* unit, and such that all faces round the point see it, if any such exists */
-  double cosine;  /* of the largest angle between it and those faces' normals */
-} uw_heading;
-
-uw_heading uw_front_heading(const uw_front *front, const uw_vec3 *x, int32_t point);
-
-/* Sets one weight per neighbour of `point`, such that the weighted sum of its edges approximates
- * the sum over grid lines of r'' / |r'|^2, with derivatives by the line's index. Along the normal
- * that is the curvature; along a line, the rate of its stretching. Returns the stretching part. */
-uw_vec3 uw_front_weights(const uw_front *front, const uw_vec3 *x, int32_t point, double *weight);
 
 #endif

@@ -6,7 +6,7 @@
 enum { ATTEMPTS = 4, MOST_LAYERS = 100000 };
 
 uw_status uw_layering_complete(uw_layering *layering, double length, double inviscid_spacing,
-                               double far_field, uw_error *error) {
+                               double far_field, double smoothing, uw_error *error) {
   uw_layering *l = layering;
   const struct {
     const char *name;
@@ -16,7 +16,7 @@ uw_status uw_layering_complete(uw_layering *layering, double length, double invi
                  {"y+", &l->yplus, 1},
                  {"length", &l->length, length},
                  {"far-field distance", &l->far_field, far_field},
-                 {"smoothing", &l->smoothing, 0.15},
+                 {"smoothing", &l->smoothing, smoothing},
                  {"split height", &l->split_height, 0}};
   for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++) {
     double *value = numbers[k].value;
@@ -102,7 +102,7 @@ uw_status uw_layering_build(const uw_layering *layering, uw_layer_builder *build
     if (check_cells(grid, error) == UW_OK) return UW_OK;
     if (attempt == ATTEMPTS) break;
     uw_grid_free(grid);
-    smoothing *= 1.6;
+    smoothing += 0.12;
   }
   uw_error_prefix(error, "marching failed with smoothing from %g to %g; try more points or layers",
                   layering->smoothing, smoothing);

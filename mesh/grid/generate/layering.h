@@ -30,7 +30,7 @@ typedef struct {
 
 /* Fills in all defaults but the number of layers, and checks the result. */
 uw_status uw_layering_complete(uw_layering *layering, double length, double inviscid_spacing,
-                               double far_field, uw_error *error);
+                               double far_field, double smoothing, uw_error *error);
 
 /* Sets heights[0 .. layers] for a body of this size. */
 void uw_layering_heights(const uw_layering *layering, double size, double *heights);

@@ -1,19 +1,24 @@
 #include "mesh/grid/generate/march.h"
 
 #include "mesh/grid/generate/diffuse.h"
+#include "mesh/grid/generate/motion.h"
 
 #include <string.h>
 
-/* Each step is this share of the height reached. */
+/* Each step is this share of the time marched so far. */
 static const double growth = 0.1;
-/* How much more dissipation acts along the normal in a hollow. */
-static const double hollow_gain = 3;
+/* The speed that a hollow gains, over its curvature and the time. */
+static const double fill_gain = 4;
+/* The dissipation is taken this many steps ahead, for its weights change within a step. */
+static const double implicitness = 1.5;
+/* Of the velocities. Errors in them must be small beside the thinnest cell over the step. */
+static const double tolerance = 1e-6;
 
 typedef struct {
-  const uw_front *front;
-  uw_vec3 *x;          /* the front now */
-  double *velocity[3]; /* of the last step */
-  double *source[3], *weight, *work;
+  uw_moving_front moving;
+  uw_vec3 *x, *advance;
+  double *velocity[3], *fill; /* of the last step, from which the next one's solves start */
+  double *source[3], *hollow, *work;
   int *next_layer;
 } marcher;
 
@@ -25,70 +30,102 @@ static double shortest_edge(const uw_front *front, const uw_vec3 *x) {
   return shortest;
 }
 
-/* The velocity of point p if the step were explicit. Sets its weights for the implicit part. */
-static uw_vec3 explicit_velocity(const marcher *m, int32_t p, double diffusivity, double step) {
-  const uw_front *front = m->front;
-  const uw_heading heading = uw_front_heading(front, m->x, p);
-  const uw_vec3 stretching = uw_front_weights(front, m->x, p, m->weight + front->start[p]);
-  uw_vec3 sum = {{0}};
-  for (int32_t k = front->start[p]; k < front->start[p + 1]; k++) {
-    sum = uw_vec3_step(sum, m->weight[k], uw_vec3_sub(m->x[front->neighbour[k]], m->x[p]));
-    m->weight[k] *= hollow_gain * diffusivity * step;
-  }
-  const double curvature = uw_vec3_dot(sum, heading.normal);
-  uw_vec3 slide = uw_vec3_blend(stretching, 0.5, sum);
-  slide = uw_vec3_step(slide, -uw_vec3_dot(slide, heading.normal), heading.normal);
-  /* A point in a hollow keeps pace with its faces, and the hollow fills. Ridges do not wear. */
-  const double speed =
-      curvature > 0 ? 1 / fmax(heading.cosine, 0.5) + hollow_gain * diffusivity * curvature : 1;
-  uw_vec3 velocity = uw_vec3_step(uw_vec3_scale(diffusivity, slide), speed, heading.normal);
-  if (front->on_rim[p]) velocity.v[front->axis] = 0;
-  return velocity;
-}
-
-static void find_velocity(marcher *m, double diffusivity, double step) {
-  const uw_front *front = m->front;
+/* The velocities of an explicit step, without the filling of hollows. */
+static void set_sources(marcher *m) {
+  const uw_front *front = m->moving.front;
+  const double time = m->moving.time, most_wear = fmin(1.6 * m->moving.smoothing, 0.85);
+  for (int32_t p = 0; p < front->points; p++) m->advance[p] = uw_front_advance(front, m->x, p);
   for (int32_t p = 0; p < front->points; p++) {
-    const uw_vec3 velocity = explicit_velocity(m, p, diffusivity, step);
+    const uw_motion motion = uw_front_motion(&m->moving, p);
+    const uw_vec3 normal = uw_vec3_unit(m->advance[p]);
+    /* Dissipation wears a ridge down, but must never stop it. */
+    const double wear = fmax(0, -time * uw_vec3_dot(motion.dissipation, normal));
+    uw_vec3 velocity = uw_vec3_step(m->advance[p], time, motion.dissipation);
+    velocity = uw_vec3_step(velocity, wear - wear / (1 + wear / most_wear), normal);
+    if (front->on_rim[p]) velocity.v[front->axis] = 0;
     for (int d = 0; d < 3; d++) m->source[d][p] = velocity.v[d];
+    m->hollow[p] = fill_gain * time * motion.hollow;
   }
-  for (int d = 0; d < front->dim; d++)
-    uw_diffuse(front, m->weight, d == front->axis, m->source[d], 1e-5, m->velocity[d], m->work);
 }
 
-/* Moves the front from height `from` to `to`, and leaves behind the layers that lie between. */
-static void move_front(marcher *m, const uw_march_plan *plan, double from, double to, uw_vec3 *x) {
-  const int64_t points = m->front->points;
+/* Sets the velocities for one step. Returns the mean speed along the normals. */
+static double find_velocity(marcher *m, double step) {
+  const uw_front *front = m->moving.front;
+  set_sources(m);
+  for (int32_t k = 0; k < front->start[front->points]; k++) {
+    m->moving.dissipation_weight[k] *= implicitness * m->moving.time * step;
+    m->moving.hollow_weight[k] *= implicitness * fill_gain * m->moving.time * step;
+  }
+  uw_diffuse(front, m->moving.hollow_weight, false, m->hollow, tolerance, m->fill, m->work);
+  double sum = 0;
+  for (int d = 0; d < front->dim; d++) {
+    for (int32_t p = 0; p < front->points; p++)
+      m->source[d][p] += m->fill[p] * uw_vec3_unit(m->advance[p]).v[d];
+    uw_diffuse(front, m->moving.dissipation_weight, d == front->axis, m->source[d], tolerance,
+               m->velocity[d], m->work);
+    for (int32_t p = 0; p < front->points; p++) sum += m->velocity[d][p] * m->advance[p].v[d];
+  }
+  return sum / front->points;
+}
+
+static void blend_with_scaling(marcher *m, uw_vec3 centre, double share, double speed) {
+  const int32_t points = m->moving.front->points;
+  double radius = 0;
+  for (int32_t p = 0; p < points; p++) radius += uw_vec3_distance(m->x[p], centre) / points;
+  for (int d = 0; d < 3; d++)
+    for (int32_t p = 0; p < points; p++)
+      m->velocity[d][p] +=
+          share * (speed * (m->x[p].v[d] - centre.v[d]) / radius - m->velocity[d][p]);
+}
+
+/* Moves the front for one step, in which its height goes from `from` to `to`, and leaves behind the
+ * layers that lie between. */
+static void move_front(marcher *m, const uw_march_plan *plan, double step, double from, double to,
+                       uw_vec3 *x) {
+  const int64_t points = m->moving.front->points;
   for (int32_t p = 0; p < points; p++) {
     const double *height = plan->heights + (plan->per_point ? p * (plan->layers + 1L) : 0);
     const uw_vec3 velocity = {{m->velocity[0][p], m->velocity[1][p], m->velocity[2][p]}};
     for (int *k = &m->next_layer[p]; *k <= plan->layers && height[*k] <= to; ++*k)
-      x[p + *k * points] = uw_vec3_step(m->x[p], height[*k] - from, velocity);
-    m->x[p] = uw_vec3_step(m->x[p], to - from, velocity);
+      x[p + *k * points] =
+          uw_vec3_step(m->x[p], step * (height[*k] - from) / (to - from), velocity);
+    m->x[p] = uw_vec3_step(m->x[p], step, velocity);
   }
 }
 
 uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_vec3 *x, uw_error *error) {
   UW_SCRATCH(pool);
   const size_t n = front->points;
-  marcher m = {.front = front,
-               .x = UW_NEW(&pool, uw_vec3, n),
-               .weight = UW_NEW(&pool, double, front->start[n]),
-               .work = UW_NEW(&pool, double, UW_DIFFUSE_WORK *n),
+  marcher m = {.x = UW_NEW(&pool, uw_vec3, n),
+               .advance = UW_NEW(&pool, uw_vec3, n),
+               .fill = UW_NEW(&pool, double, n),
+               .hollow = UW_NEW(&pool, double, n),
+               .work = UW_NEW(&pool, double, (UW_DIFFUSE_WORK * n)),
                .next_layer = UW_NEW(&pool, int, n)};
+  m.moving = (uw_moving_front){.front = front,
+                               .x = m.x,
+                               .advance = m.advance,
+                               .smoothing = plan->smoothing,
+                               .dissipation_weight = UW_NEW(&pool, double, front->start[n]),
+                               .hollow_weight = UW_NEW(&pool, double, front->start[n])};
   for (int d = 0; d < 3; d++) {
     m.velocity[d] = UW_NEW(&pool, double, n);
     m.source[d] = UW_NEW(&pool, double, n);
   }
   UW_TRY(uw_pool_check(&pool, error));
   memcpy(m.x, x, n * sizeof *x);
-  const double least_step = 0.02 * shortest_edge(front, x), total = plan->heights[plan->layers];
+  const double least_step = 0.02 * shortest_edge(front, x);
   if (!(least_step > 0))
     return UW_FAIL(error, UW_ERROR_INPUT, "the surface has an edge of no length");
-  for (double height = 0; height < total;) {
-    const double step = fmax(least_step, growth * height), next = fmin(height + step, total);
-    find_velocity(&m, plan->smoothing * height, step);
-    move_front(&m, plan, height, next, x);
+  /* Wear slows the front, so its height lags behind the time. */
+  for (double height = 0; height < plan->heights[plan->layers];) {
+    const double step = fmax(least_step, growth * m.moving.time);
+    const double scaling = fmin(1, fmax(0, height / plan->round - 1));
+    const double speed = scaling < 1 ? fmin(1, fmax(find_velocity(&m, step), 0.1)) : 1;
+    if (scaling > 0) blend_with_scaling(&m, plan->centre, scaling, speed);
+    const double next = height + step * speed;
+    move_front(&m, plan, step, height, next, x);
+    m.moving.time += step;
     height = next;
   }
   return UW_OK;

@@ -68,7 +68,8 @@ static uw_status choose_sizes(loft *l, uw_error *error) {
   w->around += w->around % 2;
   l->row = l->base + w->around / 2 + 1;
   const double chord = uw_wing_planform(w).mean_chord;
-  return uw_layering_complete(&w->layering, chord, 0.4 * chord / w->around, 100 * chord, error);
+  return uw_layering_complete(&w->layering, chord, 0.4 * chord / w->around, 100 * chord, 0.2,
+                              error);
 }
 
 static uw_vec3 place(const uw_station *s, uw_vec3 p) {
