@@ -8,6 +8,12 @@
 // clang-format off
 #define UW_COMMANDS(X) \
   /* cases */ \
+  X(run) \
+  X(flow) \
+  X(adjoint) \
+  X(tangent) \
+  X(check) \
+  X(export) \
   /* linear systems */ \
   X(solve) \
   /* mesh files */ \

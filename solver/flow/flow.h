@@ -36,7 +36,7 @@ typedef struct uw_flow uw_flow;
 /* `domain` and `metrics` must outlast the flow. `profile` may be NULL. */
 uw_status uw_flow_create(const uw_domain *domain, const uw_metrics *metrics,
                          const uw_conditions *conditions, uw_isa isa, uw_profile *profile,
-                         uw_flow **flow, uw_error *error);
+                         uw_flow **created, uw_error *error);
 void uw_flow_destroy(uw_flow *flow);
 
 /* Takes new numbers (the model and the scheme must stay), and reads the metrics again. */
@@ -46,18 +46,23 @@ const uw_domain *uw_flow_domain(const uw_flow *flow);
 const uw_metrics *uw_flow_metrics(const uw_flow *flow);
 const uw_conditions *uw_flow_conditions(const uw_flow *flow);
 
+uw_profile *uw_flow_profile(const uw_flow *flow);
+uw_isa uw_flow_isa(const uw_flow *flow);
+
 /* Unknowns per point. */
 int uw_flow_block(const uw_flow *flow);
 
 /* The free stream, at rest on no-slip walls. */
 void uw_flow_free_stream(const uw_flow *flow, double *w);
 
-/* Sets r = R(w). `force`, unless NULL, gets dim values per owned point: the force of the flow on
- * the walls there, with pressure counted from the free stream's. `w` becomes the current state, at
- * which all derivatives are taken. */
+/* Sets r = R(w), unless `r` is NULL. `force`, unless NULL, gets dim values per owned point: the
+ * force of the flow on the walls there, with pressure counted from the free stream's. `w` becomes
+ * the current state, at which all derivatives are taken. */
 void uw_flow_residual(uw_flow *flow, const double *w, double *r, double *force);
 
-/* The norm of a residual that convergence is judged by. */
+/* The L2 norm that convergence is judged by. The equations of cells far larger than the wall's
+ * faces are scaled down, since their round-off alone would exceed 1e-10 of the free stream's
+ * residual. */
 double uw_flow_norm(const uw_flow *flow, const double *r);
 
 /* The derivatives of  weight . R + force_weight . force  at the current state. Either weight may be
@@ -69,6 +74,11 @@ typedef struct {
 } uw_flow_gradient;
 uw_status uw_flow_reverse(uw_flow *flow, const double *weight, const double *force_weight,
                           const uw_flow_gradient *gradient, uw_error *error);
+
+/* y = (dR/dW)^T x without storing anything. With `far_only`, less the terms of
+ * UW_JACOBIAN_NEAREST. Call uw_flow_prepare_reverse once before. */
+uw_status uw_flow_prepare_reverse(uw_flow *flow, uw_error *error);
+void uw_flow_transposed_product(uw_flow *flow, bool far_only, const double *x, double *y);
 
 /* The derivatives of R and of the force along a direction, at the current state, by a complex step
  * through the source of the residual. Any part of the direction, and either result, may be NULL. */

@@ -16,6 +16,11 @@ typedef enum {
 typedef struct {
   uw_matrix matrix;
   double *values; /* the matrix's, writable */
+  /* For UW_JACOBIAN_COMPACT; change them between assemblies. The floor is JST's least second-
+   * difference coefficient, where 0.5 is a first-order scheme. `damped` keeps the turbulence
+   * source from weakening the diagonal. */
+  double floor;
+  bool damped;
   struct uw_assembly *assembly;
 } uw_jacobian;
 
@@ -27,6 +32,9 @@ void uw_jacobian_free(uw_jacobian *jacobian);
 /* Collective. Computes the values. `shift`, unless NULL, has one value per unknown, which is added
  * to the diagonal. */
 uw_status uw_jacobian_assemble(uw_jacobian *jacobian, const double *shift, uw_error *error);
+
+/* This rank's blocks in a Jacobian of this kind, roughly, without building it. */
+int64_t uw_jacobian_blocks(const uw_flow *flow, uw_jacobian_kind kind);
 
 /* Volume over local time step at CFL 1, per owned point, at the current state. */
 void uw_flow_time_scale(const uw_flow *flow, double *scale);

@@ -38,6 +38,13 @@ typedef struct {
   double worst_x[3];
 } uw_steady_result;
 
+/* Collective. The norm that residuals are relative to: the free stream's, or, where the free stream
+ * is itself the solution, that of a flux. Overwrites `w` and `r`, and changes the current state. */
+double uw_steady_reference(uw_flow *flow, double *w, double *r);
+
+/* Collective. Sets the result's worst_equation and worst_x from the residual. */
+void uw_steady_locate(const uw_flow *flow, const double *r, uw_steady_result *result);
+
 /* Collective. Pseudo-transient Newton-Krylov from `w`, which gets the result and is left as the
  * flow's current state. `linear` comes with the caller's options, and is set up here. */
 uw_status uw_newton(uw_flow *flow, uw_solver *linear, const uw_steady_options *options, double *w,

@@ -1,0 +1,1 @@
+uw_add_layer(uw_adjoint uw_flow)

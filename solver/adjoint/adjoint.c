@@ -1,0 +1,110 @@
+#include "solver/adjoint/adjoint.h"
+
+#include "solver/adjoint/product.h"
+#include "solver/flow/jacobian.h"
+#include "solver/linear/solver.h"
+
+static size_t unknowns_of(const uw_flow *flow) {
+  return (size_t)uw_flow_block(flow) * uw_flow_domain(flow)->owned;
+}
+
+uw_status uw_adjoint_rhs(uw_flow *flow, const uw_reference *reference, uw_function function,
+                         const double *force, double *b, uw_error *error) {
+  UW_TRY(uw_function_reverse(flow, reference, function, force, NULL, &(uw_flow_gradient){.w = b},
+                             error));
+  for (size_t k = 0; k < unknowns_of(flow); k++) b[k] = -b[k];
+  return UW_OK;
+}
+
+/* Builds the preconditioner from the compact Jacobian or its transpose, which it does not keep. */
+static uw_status precondition(uw_flow *flow, uw_solver *linear, bool transposed, bool refresh,
+                              uw_error *error) {
+  uw_jacobian compact;
+  UW_TRY(uw_jacobian_create(flow, UW_JACOBIAN_COMPACT, transposed, &compact, error));
+  uw_status status = uw_jacobian_assemble(&compact, NULL, error);
+  if (status == UW_OK)
+    status = uw_solver_relay(
+        linear, (refresh ? uw_solver_refresh : uw_solver_setup)(linear, &compact.matrix), error);
+  uw_jacobian_free(&compact);
+  return status;
+}
+
+/* A as a matrix that the linear solver reads, or as a product. */
+typedef struct {
+  uw_jacobian full;
+  uw_adjoint_product *product;
+} system_matrix;
+
+static uw_status attach(uw_flow *flow, uw_solver *linear, uw_storage storage, system_matrix *a,
+                        uw_error *error) {
+  if (storage != UW_STORAGE_FULL) {
+    UW_TRY(uw_product_create(flow, storage, &a->product, error));
+    return uw_solver_relay(linear, uw_solver_set_product(linear, uw_product_apply, a->product),
+                           error);
+  }
+  UW_TRY(uw_jacobian_create(flow, UW_JACOBIAN_FULL, true, &a->full, error));
+  UW_TRY(uw_jacobian_assemble(&a->full, NULL, error));
+  return uw_solver_relay(linear, uw_solver_set_matrix(linear, &a->full.matrix), error);
+}
+
+static uw_status solve(uw_flow *flow, uw_solver *linear, const uw_adjoint_problem *problem,
+                       const double *force, double *const *adjoints, system_matrix *a,
+                       uw_result *results, uw_error *error) {
+  UW_SCRATCH(pool);
+  double **b = UW_NEW(&pool, double *, problem->count);
+  for (int k = 0; b && k < problem->count; k++) b[k] = UW_NEW(&pool, double, unknowns_of(flow));
+  UW_TRY(uw_agree_allocated(uw_flow_domain(flow)->comm, &pool, error));
+  UW_TRY(precondition(flow, linear, true, problem->refresh, error));
+  for (int k = 0; k < problem->count; k++)
+    UW_TRY(uw_adjoint_rhs(flow, problem->reference, problem->functions[k], force, b[k], error));
+  UW_TRY(attach(flow, linear, problem->storage, a, error));
+  return uw_solver_relay(
+      linear,
+      uw_solver_apply_many(linear, problem->count, (const double *const *)b, adjoints, results),
+      error);
+}
+
+uw_status uw_adjoint_solve(uw_flow *flow, uw_solver *linear, const uw_adjoint_problem *problem,
+                           const double *force, double *const *adjoints, uw_result *results,
+                           uw_error *error) {
+  const double start = uw_seconds();
+  system_matrix a = {0};
+  const uw_status status = solve(flow, linear, problem, force, adjoints, &a, results, error);
+  uw_jacobian_free(&a.full);
+  uw_product_destroy(a.product);
+  for (int k = 0; k < problem->count; k++)
+    results[k].seconds = (uw_seconds() - start) / problem->count;
+  return status;
+}
+
+static int complex_product(void *flow, int count, const double *const *x, double *const *y) {
+  uw_error ignored;
+  for (int k = 0; k < count; k++)
+    if (uw_flow_tangent(flow, &(uw_flow_direction){.w = x[k]}, y[k], NULL, &ignored) != UW_OK)
+      return 1;
+  return 0;
+}
+
+uw_status uw_tangent_solve(uw_flow *flow, uw_solver *linear, bool set_up,
+                           const uw_reference *reference, const double *force,
+                           const uw_flow_direction *direction, double derivative[UW_FUNCTION_COUNT],
+                           uw_result *result, uw_error *error) {
+  const double start = uw_seconds();
+  const size_t unknowns = unknowns_of(flow);
+  UW_SCRATCH(pool);
+  double *b = UW_NEW(&pool, double, unknowns), *dw = UW_NEW(&pool, double, unknowns);
+  UW_TRY(uw_agree_allocated(uw_flow_domain(flow)->comm, &pool, error));
+  uw_flow_direction total = {NULL, direction->parameters, direction->metrics};
+  UW_TRY(uw_flow_tangent(flow, &total, b, NULL, error));
+  for (size_t k = 0; k < unknowns; k++) b[k] = -b[k];
+  if (set_up) UW_TRY(precondition(flow, linear, false, false, error));
+  UW_TRY(uw_solver_relay(linear, uw_solver_set_product(linear, complex_product, flow), error));
+  UW_TRY(uw_solver_relay(linear, uw_solver_apply(linear, b, dw, result), error));
+  total.w = dw;
+  double *force_dot = b;
+  UW_TRY(uw_flow_tangent(flow, &total, NULL, force_dot, error));
+  for (uw_function f = 0; f < UW_FUNCTION_COUNT; f++)
+    derivative[f] = uw_function_tangent(flow, reference, f, force, &total, force_dot);
+  result->seconds = uw_seconds() - start;
+  return UW_OK;
+}

@@ -1,0 +1,128 @@
+#include "solver/cli/case_command.h"
+
+#include <math.h>
+#include <stdio.h>
+
+const uw_flag uw_case_flags[] = {
+    {"--restart", "PATH", "start from a restart file or a results folder; 'no' starts afresh"},
+    {0}};
+
+static int on_event(void *context, uw_event event, const char *text) {
+  if (event == UW_EVENT_PROGRESS) uw_cli_progress(context, "%s", text);
+  if (event == UW_EVENT_NOTE) uw_cli_note(context, "%s", text);
+  if (event == UW_EVENT_WARNING) uw_cli_warn(context, "%s", text);
+  return uw_cli_signalled();
+}
+
+static uw_status load(uw_cli *cli, uw_case *c) {
+  UW_TRY(uw_case_read(c, cli->arguments[0]));
+  for (const uw_setting *s = cli->settings; s < cli->settings + cli->setting_count; s++) {
+    char key[256];
+    snprintf(key, sizeof key, "%s.%s", s->section, s->key);
+    const uw_status status = uw_case_set(c, key, s->value);
+    if (status == UW_OK) continue;
+    uw_error_prefix(&c->error, "--set");
+    return status;
+  }
+  const char *restart = uw_cli_flag(cli, "--restart");
+  if (restart) UW_TRY(uw_case_set(c, "flow.restart", restart));
+  UW_TRY(uw_case_prepare(c));
+  return uw_case_set_folder(c, cli->out);
+}
+
+static void print_lists(uw_cli *cli, json_t *by_function) {
+  json_t *first = json_object_iter_value(json_object_iter(by_function)), *list, *solve;
+  const char *variable, *function;
+  json_object_foreach(json_object_get(first, "gradient"), variable, list) {
+    enum { MOST_ROWS = 24 };
+    const size_t count = json_array_size(list);
+    for (size_t k = 0; k < count && k < MOST_ROWS; k++) {
+      char line[256];
+      int used = snprintf(line, sizeof line, "%s%.20s %-3zu", k ? "" : "\n", variable, k);
+      json_object_foreach(by_function, function, solve) {
+        const json_t *values = json_object_get(json_object_get(solve, "gradient"), variable);
+        used += snprintf(line + used, sizeof line - used, "  d %.10s %13.6e", function,
+                         uw_json_value(json_array_get(values, k)));
+      }
+      uw_cli_result(cli, "%s", line);
+    }
+    if (count > MOST_ROWS) uw_cli_result(cli, "and %zu more in summary.json", count - MOST_ROWS);
+  }
+}
+
+static void print_table(uw_cli *cli, const json_t *summary) {
+  json_t *by_function = json_object_get(summary, "tangent"), *value;
+  if (!by_function) by_function = json_object_get(summary, "adjoint");
+  if (by_function)
+    uw_cli_result(cli, "%-8s %15s %15s %15s %15s %10s %9s", "function", "value", "d/d alpha (deg)",
+                  "d/d mach", "d/d reynolds", "iterations", "residual");
+  else
+    uw_cli_result(cli, "%-8s %15s", "function", "value");
+  const char *name;
+  json_object_foreach(json_object_get(summary, "functions"), name, value) {
+    const json_t *solve = json_object_get(by_function, name);
+    const json_t *gradient = json_object_get(solve, "gradient");
+    if (!solve) {
+      uw_cli_result(cli, "%-8s %15.8e", name, uw_json_value(value));
+      continue;
+    }
+    uw_cli_result(cli, "%-8s %15.8e %15.8e %15.8e %15.8e %10.0f %9.1e%s", name,
+                  uw_json_value(value), uw_json_get(gradient, "alpha"),
+                  uw_json_get(gradient, "mach"), uw_json_get(gradient, "reynolds"),
+                  uw_json_get(solve, "iterations"), uw_json_get(solve, "residual"),
+                  json_is_true(json_object_get(solve, "converged")) ? "" : "  NOT CONVERGED");
+  }
+  print_lists(cli, by_function);
+  if (!json_is_true(json_object_get(json_object_get(summary, "flow"), "converged")))
+    uw_cli_result(cli, "The flow has NOT CONVERGED.");
+}
+
+static uw_status work(uw_cli *cli, const uw_case_job *job, uw_case *c) {
+  UW_TRY(load(cli, c));
+  UW_TRY(uw_case_resume(c, job->resume));
+  uw_cli_catch_signals();
+  if (job->resume != UW_RESUME_REQUIRED) UW_TRY(uw_case_solve_flow(c, NULL));
+  bool converged = c->solution.result.converged;
+  uw_status status = UW_OK;
+  if (job->finish && !c->stopped && isfinite(c->solution.result.residual))
+    status = job->finish(c, &converged);
+  /* A matrix that cannot be factorised still leaves the flow to report. */
+  if (status == UW_ERROR_NUMERIC) {
+    uw_case_tell(c, UW_EVENT_WARNING, "%s", c->error.message);
+    converged = false;
+  } else {
+    UW_TRY(status);
+  }
+  cli->unconverged = !converged || c->stopped;
+  json_t *summary = uw_case_summary_json(c);
+  print_table(cli, summary);
+  if (job->print) job->print(cli, summary);
+  json_decref(summary);
+  UW_TRY(uw_case_write(c, NULL));
+  if (c->stopped)
+    uw_cli_note(cli, "stopped; the same command goes on from the state saved in %s", cli->out);
+  else
+    uw_cli_note(cli, "results are in %s", cli->out);
+  return UW_OK;
+}
+
+uw_status uw_cli_run_case(uw_cli *cli, const uw_case_job *job, uw_error *error) {
+  uw_case *c;
+  uw_status status = uw_case_create(cli->comm, &c);
+  if (status != UW_OK) return UW_FAIL(error, status, "%s", uw_status_name(status));
+  c->profile = cli->profile;
+  c->flow_only = job->flow_only;
+  c->one_design = true;
+  uw_case_set_monitor(c, on_event, cli);
+  status = work(cli, job, c);
+  *error = c->error;
+  uw_case_destroy(c);
+  return status;
+}
+
+uw_status uw_cli_finish_adjoint(uw_case *c, bool *converged) {
+  uw_result result;
+  UW_TRY(uw_case_solve_adjoint(c, &result));
+  *converged = *converged && result.converged;
+  return UW_OK;
+}

@@ -1,0 +1,198 @@
+/* Strong boundary conditions, and what makes a half model's equations those of its mirrored whole.
+ *
+ * A symmetry boundary is a mirror at a point where its faces are parallel or orthogonal to each
+ * other. At other corners it only passes pressure, like a slip wall. */
+#include "solver/flow/internal.h"
+
+#include <math.h>
+#include <string.h>
+
+#define ORTHOGONAL 0.02 /* largest cosine between two mirrors */
+#define PARALLEL 0.999  /* least cosine between two normals of one mirror */
+#define IN_PLANE 0.05   /* largest cosine between a mirror's normal and an edge on it */
+#define CROSSING 0.9    /* largest cosine between it and an open boundary that it cuts */
+#define NOISE 1e-6      /* smaller parts of a normal are round-off in the coordinates */
+
+typedef double mirror_set[3][3]; /* unused rows are zero */
+
+static double dot(int dim, const double *a, const double *b) {
+  double sum = 0;
+  for (int k = 0; k < dim; k++) sum += a[k] * b[k];
+  return sum;
+}
+
+static double cosine(int dim, const double *unit, const double *v) {
+  const double square = dot(dim, v, v);
+  return square > 0 ? fabs(dot(dim, unit, v)) / sqrt(square) : 0;
+}
+
+static void normalise(int dim, double *v) {
+  const double size = sqrt(dot(dim, v, v));
+  for (int k = 0; k < dim; k++) v[k] = fabs(v[k]) < NOISE * size ? 0 : v[k];
+  const double left = sqrt(dot(dim, v, v));
+  for (int k = 0; k < dim; k++) v[k] /= left;
+}
+
+static const double *patch_normal(const uw_flow *flow, int32_t patch) {
+  return flow->metrics->patch_normal + (size_t)flow->data.domain->dim * patch;
+}
+
+static void find_mirrors(const uw_flow *flow, int32_t point, mirror_set mirror) {
+  const int dim = flow->data.domain->dim;
+  int count = 0;
+  for (int32_t p = flow->patch_start[point]; p < flow->patch_start[point + 1]; p++) {
+    if (flow->data.domain->patch[p].kind != UW_BOUNDARY_SYMMETRY) continue;
+    double normal[3] = {0};
+    memcpy(normal, patch_normal(flow, p), dim * sizeof *normal);
+    if (sqrt(dot(dim, normal, normal)) <= 1e-14 * flow->surface[point]) continue;
+    for (int m = 0; m < count; m++) {
+      if (cosine(dim, mirror[m], normal) > ORTHOGONAL) {
+        memset(mirror, 0, sizeof(mirror_set));
+        return;
+      }
+      const double along = dot(dim, mirror[m], normal);
+      for (int k = 0; k < dim; k++) normal[k] -= along * mirror[m][k];
+    }
+    normalise(dim, normal);
+    memcpy(mirror[count++], normal, sizeof normal);
+  }
+}
+
+static uw_constraint constraint_at(const uw_flow *flow, int32_t point, mirror_set mirror) {
+  const uw_domain *domain = flow->data.domain;
+  uw_constraint c = {.point = point, .scale = point < domain->owned ? flow->surface[point] : 0};
+  c.no_slip =
+      flow->conditions.model != UW_EULER && (domain->on_boundary[point] >> UW_BOUNDARY_WALL & 1);
+  while (c.mirrors < 3 && dot(3, mirror[c.mirrors], mirror[c.mirrors]) > 0) c.mirrors++;
+  memcpy(c.mirror, mirror, sizeof c.mirror);
+  return c;
+}
+
+static uw_status list_constraints(uw_flow *flow, mirror_set *mirrors, uw_error *error) {
+  uw_scheme_data *data = &flow->data;
+  data->constraints = 0;
+  for (int32_t i = 0; i < data->domain->points; i++) {
+    const uw_constraint c = constraint_at(flow, i, mirrors[i]);
+    data->constraint_of[i] = c.no_slip || c.mirrors ? data->constraints++ : -1;
+  }
+  data->constraint = UW_NEW(&flow->symmetry_pool, uw_constraint, data->constraints);
+  UW_TRY(uw_pool_check(&flow->symmetry_pool, error));
+  for (int32_t i = 0; i < data->domain->points; i++)
+    if (data->constraint_of[i] >= 0)
+      data->constraint[data->constraint_of[i]] = constraint_at(flow, i, mirrors[i]);
+  int32_t next = 0;
+  for (uw_share *share = flow->share; share < flow->share + flow->shares; share++) {
+    share->first_constraint = next;
+    while (next < data->constraints && data->constraint[next].point < share->end) next++;
+    share->end_constraint = next;
+  }
+  return UW_OK;
+}
+
+static const uw_constraint *constraint_of(const uw_flow *flow, int32_t point) {
+  static const uw_constraint none;
+  const int32_t index = flow->data.constraint_of[point];
+  return index < 0 ? &none : &flow->data.constraint[index];
+}
+
+/* The patch of this mirror at an owned point; -1 at a ghost. */
+static int32_t mirror_patch(const uw_flow *flow, int32_t point, const double *mirror) {
+  const uw_domain *domain = flow->data.domain;
+  if (point >= domain->owned) return -1;
+  for (int32_t p = flow->patch_start[point]; p < flow->patch_start[point + 1]; p++)
+    if (domain->patch[p].kind == UW_BOUNDARY_SYMMETRY &&
+        cosine(domain->dim, mirror, patch_normal(flow, p)) > CROSSING)
+      return p;
+  return -1;
+}
+
+/* Counts the fold, and lists it if there is room. */
+static void add_fold(uw_flow *flow, uw_fold fold) {
+  if (flow->fold) flow->fold[flow->folds] = fold;
+  flow->folds++;
+}
+
+/* Returns how many mirrors the edge lies on. */
+static int fold_edge(uw_flow *flow, int32_t edge) {
+  const int dim = flow->data.domain->dim;
+  const int32_t *end = flow->data.domain->edge[edge];
+  const uw_constraint *a = constraint_of(flow, end[0]), *b = constraint_of(flow, end[1]);
+  const double *x = flow->metrics->x;
+  int planes = 0;
+  for (int m = 0; m < a->mirrors; m++)
+    for (int n = 0; n < b->mirrors; n++) {
+      if (dot(dim, a->mirror[m], b->mirror[n]) < PARALLEL) continue;
+      uw_fold fold = {.edge = edge, .patch = -1};
+      double span[3];
+      for (int k = 0; k < dim; k++) {
+        fold.mirror[k] = a->mirror[m][k] + b->mirror[n][k];
+        span[k] = x[(size_t)dim * end[1] + k] - x[(size_t)dim * end[0] + k];
+      }
+      normalise(dim, fold.mirror);
+      if (cosine(dim, fold.mirror, span) > IN_PLANE) continue;
+      fold.gains = mirror_patch(flow, end[0], fold.mirror);
+      fold.loses = mirror_patch(flow, end[1], fold.mirror);
+      add_fold(flow, fold);
+      planes++;
+    }
+  return planes;
+}
+
+/* An edge counts once for each of its mirror images. At a point on another boundary, JST's sums
+ * take only neighbours on a boundary. */
+static void weigh_edge(uw_flow *flow, int32_t edge, int planes) {
+  const uw_domain *domain = flow->data.domain;
+  const int32_t *end = domain->edge[edge];
+  const unsigned real_boundary = ~(1U << UW_BOUNDARY_SYMMETRY);
+  for (int side = 0; side < 2; side++) {
+    const bool left_out = flow->conditions.scheme == UW_JST &&
+                          (domain->on_boundary[end[side]] & real_boundary) &&
+                          !(domain->on_boundary[end[!side]] & real_boundary);
+    flow->fields.edge[(size_t)UW_RECORD * edge + UW_EDGE_WEIGHT + side] =
+        left_out ? 0 : 1 << (constraint_of(flow, end[side])->mirrors - planes);
+  }
+}
+
+static void fold_all(uw_flow *flow) {
+  const uw_domain *domain = flow->data.domain;
+  flow->folds = 0;
+  for (int32_t e = 0; e < domain->edges; e++) weigh_edge(flow, e, fold_edge(flow, e));
+  for (int32_t p = 0; p < domain->patches; p++) {
+    if (domain->patch[p].kind < UW_BOUNDARY_FARFIELD) continue;
+    const uw_constraint *c = constraint_of(flow, domain->patch[p].point);
+    for (int m = 0; m < c->mirrors; m++) {
+      if (cosine(domain->dim, c->mirror[m], patch_normal(flow, p)) > CROSSING) continue;
+      uw_fold fold = {-1, p, mirror_patch(flow, c->point, c->mirror[m]), -1, {0}};
+      memcpy(fold.mirror, c->mirror[m], sizeof fold.mirror);
+      add_fold(flow, fold);
+    }
+  }
+}
+
+static uw_status list_folds(uw_flow *flow, uw_error *error) {
+  flow->fold = NULL;
+  fold_all(flow);
+  flow->fold = UW_NEW(&flow->symmetry_pool, uw_fold, flow->folds);
+  UW_TRY(uw_pool_check(&flow->symmetry_pool, error));
+  fold_all(flow);
+  return UW_OK;
+}
+
+uw_status uw_build_constraints(uw_flow *flow, uw_error *error) {
+  const uw_domain *domain = flow->data.domain;
+  UW_SCRATCH(scratch);
+  mirror_set *mirrors = UW_NEW(&scratch, mirror_set, domain->points);
+  UW_TRY(uw_agree_allocated(domain->comm, &scratch, error));
+  for (int32_t i = 0; i < domain->owned; i++) find_mirrors(flow, i, mirrors[i]);
+  uw_halo_forward(domain->halo, sizeof(mirror_set) / sizeof(double), (double *)mirrors);
+  uw_pool_free(&flow->symmetry_pool);
+  uw_status status = list_constraints(flow, mirrors, error);
+  if (status == UW_OK) status = list_folds(flow, error);
+  return uw_agree(domain->comm, status, error);
+}
+
+bool uw_patch_slips(const uw_flow *flow, int32_t patch) {
+  const uw_boundary kind = flow->data.domain->patch[patch].kind;
+  return kind == UW_BOUNDARY_SLIP ||
+         (kind == UW_BOUNDARY_WALL && flow->conditions.model == UW_EULER);
+}

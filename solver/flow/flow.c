@@ -1,0 +1,186 @@
+/* Creates a flow, and keeps it in step with its conditions and metrics. */
+#include "solver/flow/internal.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DECLARE_KERNELS(variant)                                                                   \
+  extern const uw_primal_kernels uw_flow_primal_##variant;                                         \
+  extern const uw_reverse_kernels uw_flow_reverse_##variant;                                       \
+  extern uw_block_kernel uw_flow_blocks_##variant
+#define KERNELS(variant)                                                                           \
+  { &uw_flow_primal_##variant, &uw_flow_reverse_##variant, uw_flow_blocks_##variant }
+
+DECLARE_KERNELS(portable_2d);
+DECLARE_KERNELS(portable_3d);
+DECLARE_KERNELS(avx2_2d);
+DECLARE_KERNELS(avx2_3d);
+DECLARE_KERNELS(avx512_2d);
+DECLARE_KERNELS(avx512_3d);
+extern const uw_primal_kernels uw_flow_primal_complex_2d, uw_flow_primal_complex_3d;
+
+static void choose_kernels(uw_flow *flow) {
+  static const struct {
+    const uw_primal_kernels *primal;
+    const uw_reverse_kernels *reverse;
+    uw_block_kernel *blocks;
+  } table[UW_ISA_COUNT][2] = {
+      {KERNELS(portable_2d), KERNELS(portable_3d)},
+#ifdef __x86_64__
+      {KERNELS(avx2_2d), KERNELS(avx2_3d)},
+      {KERNELS(avx512_2d), KERNELS(avx512_3d)},
+#endif
+  };
+  const bool solid = flow->data.domain->dim == 3;
+  flow->primal = table[flow->isa][solid].primal;
+  flow->reverse = table[flow->isa][solid].reverse;
+  flow->blocks = table[flow->isa][solid].blocks;
+  flow->complex_primal = solid ? &uw_flow_primal_complex_3d : &uw_flow_primal_complex_2d;
+}
+
+static int whole_records(int scalars) {
+  return (scalars + UW_RECORD - 1) / UW_RECORD * UW_RECORD;
+}
+
+/* The sizes follow the members of `neighbourhood` in physics/state.h. */
+static void size_records(uw_flow *flow) {
+  const int dim = flow->data.domain->dim, mean = dim + 2, gradients = (dim + 1) * dim;
+  const bool jst = flow->conditions.scheme == UW_JST;
+  const int used = gradients + (jst ? mean + 1 : mean * dim);
+  flow->data.block = mean + (flow->conditions.model >= UW_SA);
+  flow->data.near_used = whole_records(used);
+  flow->data.near_stride = whole_records(used + (jst ? 2 : dim * dim));
+}
+
+static uw_status allocate(uw_flow *flow, uw_error *error) {
+  const uw_domain *domain = flow->data.domain;
+  uw_pool *pool = &flow->pool;
+  uw_fields *fields = &flow->fields;
+  fields->edge = UW_NEW(pool, double, (size_t)UW_RECORD * domain->edges);
+  fields->cell = UW_NEW(pool, double, (size_t)UW_RECORD * domain->owned);
+  fields->patch = UW_NEW(pool, double, (size_t)UW_RECORD * domain->patches);
+  fields->patch_flux = UW_NEW(pool, double, (size_t)UW_RECORD * domain->patches);
+  fields->state = UW_NEW(pool, double, (size_t)UW_RECORD * domain->points);
+  fields->row = UW_NEW(pool, double, (size_t)UW_RECORD * domain->points);
+  fields->near = UW_NEW(pool, double, (size_t)flow->data.near_stride * domain->points);
+  flow->w = UW_NEW(pool, double, (size_t)flow->data.block * domain->owned);
+  flow->surface = UW_NEW(pool, double, domain->owned);
+  flow->data.constraint_of = UW_NEW(pool, int32_t, domain->points);
+  UW_TRY(uw_pool_check(pool, error));
+  return uw_build_shares(flow, error);
+}
+
+static void mark_patches(uw_flow *flow) {
+  const uw_domain *domain = flow->data.domain;
+  for (int32_t p = 0; p < domain->patches; p++) {
+    double *record = flow->fields.patch + (size_t)UW_RECORD * p;
+    const uw_boundary kind = domain->patch[p].kind;
+    record[UW_PATCH_OPEN] = kind >= UW_BOUNDARY_FARFIELD;
+    record[UW_PATCH_INLET] = kind == UW_BOUNDARY_INLET;
+    record[UW_PATCH_OUTLET] = kind == UW_BOUNDARY_OUTLET;
+    record[UW_PATCH_CLOSED] = kind == UW_BOUNDARY_SYMMETRY || uw_patch_slips(flow, p);
+  }
+}
+
+static double area_of(int dim, const double *normals, int32_t index) {
+  double square = 0;
+  for (int k = 0; k < dim; k++) square += pow(normals[(size_t)dim * index + k], 2);
+  return sqrt(square);
+}
+
+/* The free stream's residual is of the size of the root sum of squares of the wall's areas. */
+static void measure_cells(uw_flow *flow) {
+  const uw_domain *domain = flow->data.domain;
+  UW_EACH_SHARE(flow) {
+    for (int32_t i = share->first; i < share->end; i++) flow->surface[i] = 0;
+    for (int32_t at = 0; at < share->edges; at++) {
+      const double area = area_of(domain->dim, flow->metrics->edge_normal, share->edge[at]);
+      if (share->from[at] >= share->first) flow->surface[share->from[at]] += area;
+      if (share->to[at] < share->end) flow->surface[share->to[at]] += area;
+      /* The first touch, which places the page. */
+      if (share->from[at] >= share->first)
+        flow->fields.edge[(size_t)UW_RECORD * share->edge[at]] = 0;
+    }
+  }
+  double wall = 0;
+  for (int32_t p = 0; p < domain->patches; p++) {
+    const double area = area_of(domain->dim, flow->metrics->patch_normal, p);
+    flow->surface[domain->patch[p].point] += area;
+    if (domain->patch[p].kind <= UW_BOUNDARY_SLIP) wall += area * area;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &wall, 1, MPI_DOUBLE, MPI_SUM, domain->comm);
+  flow->norm_area = wall > 0 ? 2 * domain->dim * sqrt(wall) : INFINITY;
+}
+
+uw_status uw_flow_update(uw_flow *flow, const uw_conditions *conditions, uw_error *error) {
+  UW_TRY(uw_check_conditions(conditions, flow->data.domain->dim, error));
+  if (conditions->model != flow->conditions.model || conditions->scheme != flow->conditions.scheme)
+    return UW_FAIL(error, UW_ERROR_INPUT, "another model or scheme needs a new flow");
+  flow->conditions = *conditions;
+  flow->data.physics = uw_physics_of(conditions);
+  flow->stream = uw_stream_of(conditions);
+  memcpy(flow->fields.stream, flow->stream.value, sizeof flow->stream.value);
+  measure_cells(flow);
+  UW_TRY(uw_build_constraints(flow, error));
+  uw_geometry_fill(flow, flow->metrics, 1, 1, 0, &flow->fields);
+  mark_patches(flow);
+  return UW_OK;
+}
+
+uw_status uw_flow_create(const uw_domain *domain, const uw_metrics *metrics,
+                         const uw_conditions *conditions, uw_isa isa, uw_profile *profile,
+                         uw_flow **created, uw_error *error) {
+  *created = NULL;
+  uw_flow *flow = malloc(sizeof *flow);
+  uw_status status = flow ? UW_OK : UW_FAIL(error, UW_ERROR_MEMORY, "out of memory");
+  if (flow) {
+    *flow = (uw_flow){.data.domain = domain,
+                      .metrics = metrics,
+                      .conditions = *conditions,
+                      .profile = profile,
+                      .isa = isa};
+    choose_kernels(flow);
+    size_records(flow);
+    status = allocate(flow, error);
+  }
+  status = uw_agree(domain->comm, status, error);
+  if (status == UW_OK) status = uw_halo_reserve(domain->halo, flow->data.near_stride, error);
+  if (status == UW_OK) status = uw_flow_update(flow, conditions, error);
+  if (status == UW_OK)
+    *created = flow;
+  else
+    uw_flow_destroy(flow);
+  return status;
+}
+
+void uw_flow_destroy(uw_flow *flow) {
+  if (!flow) return;
+  uw_pool_free(&flow->pool);
+  uw_pool_free(&flow->symmetry_pool);
+  free(flow);
+}
+
+const uw_domain *uw_flow_domain(const uw_flow *flow) {
+  return flow->data.domain;
+}
+
+const uw_metrics *uw_flow_metrics(const uw_flow *flow) {
+  return flow->metrics;
+}
+
+const uw_conditions *uw_flow_conditions(const uw_flow *flow) {
+  return &flow->conditions;
+}
+
+uw_profile *uw_flow_profile(const uw_flow *flow) {
+  return flow->profile;
+}
+
+uw_isa uw_flow_isa(const uw_flow *flow) {
+  return flow->isa;
+}
+
+int uw_flow_block(const uw_flow *flow) {
+  return flow->data.block;
+}

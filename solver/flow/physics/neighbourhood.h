@@ -1,0 +1,208 @@
+/* Gradients, Laplacians and the shock sensor: summed over edges, mirrored at symmetry planes, and
+ * finished point by point. The least-squares fit weights an edge by its inverse length, which gives
+ * the central difference on a stretched structured grid and keeps the normal equations sound. */
+#ifndef UW_PHYSICS_NEIGHBOURHOOD_H
+#define UW_PHYSICS_NEIGHBOURHOOD_H
+
+#include "solver/flow/physics/state.h"
+
+#define SENSOR_WIDTH 1e-4
+
+PURE void difference_sums(const gas *a, const gas *b, const real *weight, neighbourhood *at_a,
+                          neighbourhood *at_b) {
+  real from[MEAN], to[MEAN];
+  carried_of(a, from);
+  carried_of(b, to);
+  EACH(v, MEAN) {
+    at_a->laplacian[v] = weight[0] * (to[v] - from[v]);
+    at_b->laplacian[v] = weight[1] * (from[v] - to[v]);
+  }
+  at_a->rise = weight[0] * (b->p - a->p);
+  at_b->rise = weight[1] * (a->p - b->p);
+  at_a->level = weight[0] * (a->p + b->p);
+  at_b->level = weight[1] * (a->p + b->p);
+}
+
+PURE void difference_sums_reverse(const gas *a, const gas *b, const real *weight,
+                                  const neighbourhood *at_a, const neighbourhood *at_b, gas *a_bar,
+                                  gas *b_bar) {
+  real from_bar[MEAN], to_bar[MEAN];
+  EACH(v, MEAN) {
+    to_bar[v] = weight[0] * at_a->laplacian[v] - weight[1] * at_b->laplacian[v];
+    from_bar[v] = -to_bar[v];
+  }
+  const real rise_bar = weight[0] * at_a->rise - weight[1] * at_b->rise;
+  const real level_bar = weight[0] * at_a->level + weight[1] * at_b->level;
+  a_bar->p += level_bar - rise_bar;
+  b_bar->p += level_bar + rise_bar;
+  carried_reverse(a, from_bar, a_bar);
+  carried_reverse(b, to_bar, b_bar);
+}
+
+PURE void fit_sums(const gas *a, const gas *b, const edge_geometry *edge, neighbourhood *at_a,
+                   neighbourhood *at_b) {
+  const real inverse = 1 / length(edge->span);
+  EACH(k, DIM) {
+    const real for_a = edge->weight[0] * inverse * edge->span[k];
+    const real for_b = edge->weight[1] * inverse * edge->span[k];
+    EACH(v, MEAN) {
+      at_a->slope[v][k] = for_a * (b->all[v] - a->all[v]);
+      at_b->slope[v][k] = for_b * (b->all[v] - a->all[v]);
+    }
+    EACH(v, DIM) at_a->moment[v][k] = for_a * edge->span[v];
+    EACH(v, DIM) at_b->moment[v][k] = for_b * edge->span[v];
+  }
+}
+
+PURE void fit_sums_reverse(const gas *a, const gas *b, const edge_geometry *edge,
+                           const neighbourhood *at_a, const neighbourhood *at_b, gas *a_bar,
+                           gas *b_bar, edge_geometry *edge_bar) {
+  const real inverse = 1 / length(edge->span);
+  const real of_a = edge->weight[0] * inverse, of_b = edge->weight[1] * inverse;
+  real span_bar[DIM] = {0};
+  EACH(v, MEAN) {
+    real slope_bar[DIM];
+    EACH(k, DIM) slope_bar[k] = of_a * at_a->slope[v][k] + of_b * at_b->slope[v][k];
+    a_bar->all[v] -= dot(slope_bar, edge->span);
+    b_bar->all[v] += dot(slope_bar, edge->span);
+    EACH(k, DIM) span_bar[k] += slope_bar[k] * (b->all[v] - a->all[v]);
+  }
+  if (!edge_bar) return;
+  EACH(v, DIM) EACH(k, DIM) {
+    const real moment_bar = of_a * at_a->moment[v][k] + of_b * at_b->moment[v][k];
+    span_bar[k] += moment_bar * edge->span[v];
+    edge_bar->span[v] += moment_bar * edge->span[k];
+  }
+  const real along = dot(span_bar, edge->span) * inverse * inverse;
+  EACH(k, DIM) edge_bar->span[k] += span_bar[k] - along * edge->span[k];
+}
+
+/* Sets what one edge adds to the sums of its ends. */
+PURE void edge_sums(const uw_physics *physics, const state *a, const state *b,
+                    const edge_geometry *edge, neighbourhood *at_a, neighbourhood *at_b) {
+  real change[DIM + 1];
+  viscous_change(a, b, change);
+  EACH(v, DIM + 1) EACH(k, DIM) {
+    at_a->gradient[v][k] = at_b->gradient[v][k] = 0.5 * change[v] * edge->normal[k];
+  }
+  const gas from = gas_of(a), to = gas_of(b);
+  if (physics->scheme == UW_JST)
+    difference_sums(&from, &to, edge->weight, at_a, at_b);
+  else
+    fit_sums(&from, &to, edge, at_a, at_b);
+}
+
+/* `at_a` and `at_b` are the adjoints of the sums. */
+PURE void edge_sums_reverse(const uw_physics *physics, const state *a, const state *b,
+                            const edge_geometry *edge, const neighbourhood *at_a,
+                            const neighbourhood *at_b, state *a_bar, state *b_bar,
+                            edge_geometry *edge_bar) {
+  real change[DIM + 1], change_bar[DIM + 1];
+  viscous_change(a, b, change);
+  EACH(v, DIM + 1) {
+    real half[DIM];
+    EACH(k, DIM) half[k] = 0.5 * (at_a->gradient[v][k] + at_b->gradient[v][k]);
+    change_bar[v] = dot(half, edge->normal);
+    if (edge_bar) EACH(k, DIM) edge_bar->normal[k] += half[k] * change[v];
+  }
+  viscous_change_reverse(a, b, change_bar, a_bar, b_bar);
+  const gas from = gas_of(a), to = gas_of(b);
+  gas from_bar = {0}, to_bar = {0};
+  if (physics->scheme == UW_JST)
+    difference_sums_reverse(&from, &to, edge->weight, at_a, at_b, &from_bar, &to_bar);
+  else
+    fit_sums_reverse(&from, &to, edge, at_a, at_b, &from_bar, &to_bar, edge_bar);
+  gas_reverse(a, &from_bar, a_bar);
+  gas_reverse(b, &to_bar, b_bar);
+}
+
+PURE void mirror_vector(const real *normal, real *vector) {
+  const real along = dot(normal, vector);
+  EACH(k, DIM) vector[k] -= along * normal[k];
+}
+
+PURE void mirror_tensor(const real *normal, real (*tensor)[DIM]) {
+  real right[DIM], left[DIM] = {0};
+  EACH(v, DIM) right[v] = dot(tensor[v], normal);
+  EACH(v, DIM) EACH(k, DIM) left[k] += normal[v] * tensor[v][k];
+  const real both = 2 * dot(normal, right);
+  EACH(v, DIM) EACH(k, DIM) {
+    tensor[v][k] += both * normal[v] * normal[k] - right[v] * normal[k] - normal[v] * left[k];
+  }
+}
+
+/* Averages the sums with their mirror images, which makes them those of the whole, mirrored grid.
+ * It is its own reverse. */
+static inline void mirror_sums(const uw_physics *physics, const uw_constraint *constraint,
+                               neighbourhood *sums) {
+  EACH(m, constraint->mirrors) {
+    real normal[DIM];
+    EACH(k, DIM) normal[k] = splat(constraint->mirror[m][k]);
+    mirror_tensor(normal, sums->gradient);
+    mirror_vector(normal, sums->gradient[DIM]);
+    if (physics->scheme == UW_JST) {
+      mirror_vector(normal, sums->laplacian + 1);
+      continue;
+    }
+    mirror_vector(normal, sums->slope[0]);
+    mirror_tensor(normal, sums->slope + 1);
+    mirror_vector(normal, sums->slope[ENERGY]);
+    mirror_tensor(normal, sums->moment);
+  }
+}
+
+PURE void invert(real m[DIM][DIM]) {
+  real cofactor[DIM][DIM];
+#if UW_DIM == 2
+  EACH(v, 2) EACH(k, 2) cofactor[v][k] = v == k ? m[1 - v][1 - k] : -m[1 - v][1 - k];
+#else
+  EACH(v, 3) EACH(k, 3) {
+    const int v1 = (v + 1) % 3, v2 = (v + 2) % 3, k1 = (k + 1) % 3, k2 = (k + 2) % 3;
+    cofactor[v][k] = m[v1][k1] * m[v2][k2] - m[v1][k2] * m[v2][k1];
+  }
+#endif
+  const real inverse = 1 / dot(m[0], cofactor[0]);
+  EACH(v, DIM) EACH(k, DIM) m[k][v] = cofactor[v][k] * inverse;
+}
+
+/* Turns sums into gradients and the sensor, in place. */
+PURE void finish_sums(const uw_physics *physics, const cell_geometry *cell, neighbourhood *near) {
+  const real inverse = 1 / cell->volume;
+  EACH(v, DIM + 1) EACH(k, DIM) near->gradient[v][k] *= inverse;
+  if (physics->scheme == UW_JST) {
+    near->sensor = soft_abs(near->rise / near->level, splat(SENSOR_WIDTH));
+    return;
+  }
+  invert(near->moment);
+  EACH(v, MEAN) {
+    real slope[DIM];
+    EACH(k, DIM) slope[k] = dot(near->moment[k], near->slope[v]);
+    EACH(k, DIM) near->slope[v][k] = slope[k];
+  }
+}
+
+/* Turns the adjoint of the finished neighbourhood into that of its sums, in place. */
+PURE void finish_sums_reverse(const uw_physics *physics, const cell_geometry *cell,
+                              const neighbourhood *near, neighbourhood *bar,
+                              cell_geometry *cell_bar) {
+  const real inverse = 1 / cell->volume;
+  EACH(v, DIM + 1) {
+    EACH(k, DIM) bar->gradient[v][k] *= inverse;
+    if (cell_bar) cell_bar->volume -= dot(bar->gradient[v], near->gradient[v]);
+  }
+  if (physics->scheme == UW_JST) {
+    const real per_level = 1 / near->level, ratio = near->rise * per_level;
+    bar->rise = bar->sensor * ratio / near->sensor * per_level;
+    bar->level = -bar->rise * ratio;
+    return;
+  }
+  EACH(v, DIM) EACH(k, DIM) bar->moment[v][k] = ZERO;
+  EACH(v, MEAN) {
+    real sum_bar[DIM] = {0};
+    EACH(k, DIM) EACH(j, DIM) sum_bar[j] += near->moment[k][j] * bar->slope[v][k];
+    EACH(k, DIM) bar->slope[v][k] = sum_bar[k];
+    if (cell_bar) EACH(j, DIM) EACH(k, DIM) bar->moment[j][k] -= sum_bar[j] * near->slope[v][k];
+  }
+}
+
+#endif

@@ -1,0 +1,73 @@
+/* The free stream, and what can be read off the current state. */
+#include "solver/flow/internal.h"
+
+#include <math.h>
+
+/* Places in a state's record, after density and velocity. */
+enum { SOUND, WORKING, LAMINAR, EDDY };
+
+static const double *state_at(const uw_flow *flow, int32_t point) {
+  return flow->fields.state + (size_t)UW_RECORD * point;
+}
+
+void uw_flow_free_stream(const uw_flow *flow, double *w) {
+  const uw_scheme_data *data = &flow->data;
+  const int dim = data->domain->dim;
+  UW_EACH_SHARE(flow) {
+    for (int32_t i = share->first; i < share->end; i++) {
+      double *at = w + (size_t)data->block * i;
+      at[0] = 1;
+      for (int k = 0; k < dim; k++)
+        at[1 + k] = flow->conditions.mach * flow->stream.value[UW_STREAM_DIRECTION + k];
+      if (data->block > dim + 2) at[dim + 2] = UW_FREE_TURBULENCE;
+      if (data->constraint_of[i] >= 0)
+        uw_constrain(data, &data->constraint[data->constraint_of[i]], at, 1);
+      at[dim + 1] = 1 / (UW_GAMMA * (UW_GAMMA - 1));
+      for (int k = 0; k < dim; k++) at[dim + 1] += 0.5 * at[1 + k] * at[1 + k];
+    }
+  }
+}
+
+uw_point_values uw_flow_values(const uw_flow *flow, int32_t point) {
+  const int dim = flow->data.domain->dim;
+  const double *s = state_at(flow, point), *rest = s + 1 + dim, mach = flow->conditions.mach;
+  uw_point_values v = {.density = s[0], .temperature = rest[SOUND] * rest[SOUND]};
+  for (int k = 0; k < dim; k++) v.velocity[k] = s[1 + k];
+  v.pressure = v.density * v.temperature / UW_GAMMA;
+  v.mach = hypot(hypot(v.velocity[0], v.velocity[1]), v.velocity[2]) / rest[SOUND];
+  v.pressure_coefficient = (v.pressure - 1 / UW_GAMMA) / (0.5 * mach * mach);
+  v.nu_tilde = UW_TURBULENCE_SCALE * rest[WORKING];
+  v.eddy_viscosity = v.density * rest[EDDY];
+  v.viscosity = flow->stream.value[UW_STREAM_VISCOSITY] * v.density * rest[LAMINAR];
+  return v;
+}
+
+/* The fastest wave's speed times the area of the face with this record. */
+static double wave_rate(const uw_flow *flow, const double *normal, int32_t a, int32_t b) {
+  const int dim = flow->data.domain->dim;
+  const double *from = state_at(flow, a), *to = state_at(flow, b);
+  double un = 0, square = 0;
+  for (int k = 0; k < dim; k++) {
+    un += (from[1 + k] + to[1 + k]) * normal[k];
+    square += normal[k] * normal[k];
+  }
+  return 0.5 * (fabs(un) + (from[1 + dim + SOUND] + to[1 + dim + SOUND]) * sqrt(square));
+}
+
+void uw_flow_time_scale(const uw_flow *flow, double *scale) {
+  UW_EACH_SHARE(flow) {
+    for (int32_t i = share->first; i < share->end; i++) scale[i] = 0;
+    for (int32_t at = 0; at < share->edges; at++) {
+      const int32_t a = share->from[at], b = share->to[at];
+      const double rate =
+          wave_rate(flow, flow->fields.edge + (size_t)UW_RECORD * share->edge[at], a, b);
+      if (a >= share->first) scale[a] += rate;
+      if (b < share->end) scale[b] += rate;
+    }
+    for (int32_t p = share->first_patch; p < share->end_patch; p++) {
+      const int32_t i = flow->data.domain->patch[p].point;
+      if (flow->data.domain->patch[p].kind == UW_BOUNDARY_SYMMETRY) continue;
+      scale[i] += wave_rate(flow, flow->fields.patch + (size_t)UW_RECORD * p, i, i);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+/* The steps that the residual and its reverse have in common. */
+#ifndef UW_FLOW_PASSES_H
+#define UW_FLOW_PASSES_H
+
+#include "solver/flow/physics/boundary.h"
+#include "solver/flow/physics/edge.h"
+#include "solver/flow/physics/neighbourhood.h"
+#include "solver/flow/physics/source.h"
+#include "solver/flow/variants/records.h"
+
+PURE face load_edges(const uw_scheme_data *data, const uw_fields *fields, const edge_batch *at,
+                     ends *e) {
+  edge_geometry geometry;
+  load(&geometry, fields->edge, &at->edges);
+  load(&e->a, fields->state, &at->a);
+  load(&e->b, fields->state, &at->b);
+  gather(&e->near_a, fields->near, data->near_stride, data->near_used, &at->a);
+  gather(&e->near_b, fields->near, data->near_stride, data->near_used, &at->b);
+  return face_of(&geometry, viscosity_of(fields));
+}
+
+/* Mirrors the sums, or their adjoints, at the share's points on symmetry planes. */
+static inline void mirror_share(const uw_scheme_data *data, const uw_share *share, double *sums) {
+  for (int32_t k = share->first_constraint; k < share->end_constraint; k++) {
+    const uw_constraint *constraint = &data->constraint[k];
+    if (!constraint->mirrors) continue;
+    int32_t index[LANES];
+    const batch point = run_of(constraint->point, constraint->point + 1, index);
+    neighbourhood near;
+    gather(&near, sums, data->near_stride, data->near_stride, &point);
+    mirror_sums(&data->physics, constraint, &near);
+    scatter(SET, &near, sums, data->near_stride, data->near_stride, &point);
+  }
+}
+
+#endif

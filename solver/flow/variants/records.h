@@ -1,0 +1,151 @@
+/* Moves records between memory, where each point's scalars stand together, and the vectors of the
+ * point physics, which have one point or edge per lane. */
+#ifndef UW_FLOW_RECORDS_H
+#define UW_FLOW_RECORDS_H
+
+#include "solver/flow/physics/state.h"
+
+#include <stddef.h>
+
+_Static_assert(sizeof(state) == UW_RECORD * sizeof(real), "a state is one record");
+_Static_assert(sizeof(neighbourhood) % (UW_RECORD * sizeof(real)) == 0, "whole records");
+
+#if LANES == 8
+#define LOW_1 0, 8, 2, 10, 4, 12, 6, 14
+#define HIGH_1 1, 9, 3, 11, 5, 13, 7, 15
+#define LOW_2 0, 1, 8, 9, 4, 5, 12, 13
+#define HIGH_2 2, 3, 10, 11, 6, 7, 14, 15
+#define LOW_4 0, 1, 2, 3, 8, 9, 10, 11
+#define HIGH_4 4, 5, 6, 7, 12, 13, 14, 15
+#elif LANES == 4
+#define LOW_1 0, 4, 2, 6
+#define HIGH_1 1, 5, 3, 7
+#define LOW_2 0, 1, 4, 5
+#define HIGH_2 2, 3, 6, 7
+#else
+#define LOW_1 0, 2
+#define HIGH_1 1, 3
+#endif
+
+/* Swaps the off-diagonal blocks of size `step`. */
+#define SWAP_BLOCKS(tile, step, low, high)                                                         \
+  EACH(k, LANES) if (!(k & (step))) {                                                              \
+    const real upper = (tile)[k], lower = (tile)[k + (step)];                                      \
+    (tile)[k] = __builtin_shufflevector(upper, lower, low);                                        \
+    (tile)[k + (step)] = __builtin_shufflevector(upper, lower, high);                              \
+  }
+
+PURE void transpose(real *tile) {
+#if LANES >= 2
+  SWAP_BLOCKS(tile, 1, LOW_1, HIGH_1)
+#endif
+#if LANES >= 4
+  SWAP_BLOCKS(tile, 2, LOW_2, HIGH_2)
+#endif
+#if LANES >= 8
+  SWAP_BLOCKS(tile, 4, LOW_4, HIGH_4)
+#endif
+  (void)tile;
+}
+
+/* The records of a batch. Lanes from `count` on repeat a valid index, and are never written.
+ * Neither is a lane whose `owner` lies outside [first, end). */
+typedef struct {
+  const int32_t *index, *owner;
+  int count;
+  int32_t first, end;
+} batch;
+
+PURE real *record_at(const double *array, int stride, int32_t index) {
+  return (real *)((scalar *)array + (size_t)stride * index);
+}
+
+/* Reads the first `scalars` of each record into the members of `to`. */
+PURE void gather(void *to, const double *array, int stride, int scalars, const batch *from) {
+  for (int at = 0; at * LANES < scalars; at++) {
+    real tile[LANES];
+    EACH(l, LANES) tile[l] = record_at(array, stride, from->index[l])[at];
+    transpose(tile);
+    EACH(l, LANES)((real *)to)[at * LANES + l] = tile[l];
+  }
+}
+
+typedef enum { SET, ADD } write_mode;
+
+PURE void scatter(write_mode mode, const void *from, double *array, int stride, int scalars,
+                  const batch *to) {
+  real *record[LANES], discarded[sizeof(neighbourhood) / sizeof(real) / LANES];
+  bool all = to->count == LANES;
+  EACH(l, LANES) all &= (uint32_t)(to->owner[l] - to->first) < (uint32_t)(to->end - to->first);
+  EACH(l, LANES) record[l] = record_at(array, stride, to->index[l]);
+  if (!all) {
+    EACH(at, (int)(sizeof discarded / sizeof(real))) discarded[at] = ZERO;
+    EACH(l, LANES) {
+      if (l >= to->count || to->owner[l] < to->first || to->owner[l] >= to->end)
+        record[l] = discarded;
+    }
+  }
+  for (int at = 0; at * LANES < scalars; at++) {
+    real tile[LANES];
+    EACH(l, LANES) tile[l] = ((const real *)from)[at * LANES + l];
+    transpose(tile);
+    EACH(l, LANES) record[l][at] = mode == ADD ? record[l][at] + tile[l] : tile[l];
+  }
+}
+
+/* These are for the arrays of one record per item. */
+PURE void load(void *to, const double *array, const batch *from) {
+  gather(to, array, UW_RECORD, UW_RECORD, from);
+}
+
+PURE void store(write_mode mode, const void *from, double *array, const batch *to) {
+  scatter(mode, from, array, UW_RECORD, UW_RECORD, to);
+}
+
+/* Puts one record into every lane. */
+PURE void spread(void *to, const double *array, int stride, int scalars, int32_t index) {
+  EACH(k, scalars)((real *)to)[k] = splat(((const scalar *)array)[(size_t)stride * index + k]);
+}
+
+PURE void clear(void *members, int scalars) {
+  EACH(k, scalars)((real *)members)[k] = ZERO;
+}
+
+/* The consecutive items from `at`, short of `end`. `index` is room for their numbers. */
+PURE batch run_of(int32_t at, int32_t end, int32_t *index) {
+  EACH(l, LANES) index[l] = at + l < end ? at + l : end - 1;
+  return (batch){index, index, end - at < LANES ? end - at : LANES, at, end};
+}
+
+/* A share's edges from `at`, and their ends. Writing to the second ends before the first keeps each
+ * point's sum in the order of the edges, wherever batches begin. */
+typedef struct {
+  batch edges, a, b;
+} edge_batch;
+
+PURE edge_batch edges_of(const uw_share *share, int32_t at) {
+  const int count = share->edges - at < LANES ? share->edges - at : LANES;
+  const int32_t *from = share->from + at, *to = share->to + at;
+  return (edge_batch){{share->edge + at, from, count, share->first, share->end},
+                      {from, from, count, share->first, share->end},
+                      {to, to, count, share->first, share->end}};
+}
+
+/* The points of a run of patches. */
+PURE batch points_of(const uw_scheme_data *data, const uw_share *share, const batch *patches,
+                     int32_t *index) {
+  EACH(l, LANES) index[l] = data->domain->patch[patches->index[l]].point;
+  return (batch){index, index, patches->count, share->first, share->end};
+}
+
+PURE real viscosity_of(const uw_fields *fields) {
+  return splat(((const scalar *)fields->stream)[UW_STREAM_VISCOSITY]);
+}
+
+PURE stream stream_of(const uw_fields *fields) {
+  stream far;
+  spread(&far, fields->stream, 0, UW_RECORD, 0);
+  return far;
+}
+
+#endif

@@ -1,0 +1,44 @@
+#include "solver/adjoint/check.h"
+#include "tests/flow/fixture.h"
+
+static void check_box(int box, uw_conditions conditions, uw_isa isa) {
+  fixture f = fixture_of(MPI_COMM_WORLD, whole_grid(varied_box(box)), conditions, isa);
+  roughen(&f, box);
+  const uw_reference reference = {1.3, {0.2, 0.1, 0.3}};
+  uw_check_report report;
+  ck_ok(uw_check_derivatives(f.flow, &reference, f.w, &report, &error));
+  ck_assert_int_eq(report.count, UW_CHECK_LINES);
+  for (const uw_agreement *line = report.line; line < report.line + report.count; line++) {
+    ck_assert(line->forward != 0);
+    ck_assert_msg(line->digits >= 12, "%s: %.17g against %.17g (box %d, model %d, scheme %d, %s)",
+                  line->name, line->reverse, line->forward, box, conditions.model,
+                  conditions.scheme, uw_isa_name(isa));
+  }
+  fixture_free(&f);
+}
+
+START_TEST(reverse_equals_complex_step_for_every_model_cell_and_boundary) {
+  for (uw_model model = UW_EULER; model <= UW_SA_EDWARDS; model++)
+    for (uw_scheme scheme = UW_JST; scheme <= UW_VAN_LEER; scheme++) {
+      uw_conditions c = conditions_of(model, scheme, 0.6, 4, (_i + model) % 2 ? 40 : 900);
+      c.limiter = (_i + model) % 3 != 0;
+      c.up = _i >= 3 ? 1 + _i % 2 : 1;
+      if (_i % 2) c.inlet_total_pressure = 1.3, c.inlet_total_temperature = 1.1;
+      check_box(_i, c, widest_isa());
+    }
+}
+END_TEST
+
+START_TEST(so_it_does_with_every_instruction_set) {
+  for (uw_isa isa = 0; isa < UW_ISA_COUNT; isa++)
+    for (uw_scheme scheme = UW_JST; scheme <= UW_VAN_LEER && uw_isa_available(isa); scheme++)
+      for (int box = 2; box <= 5; box += 3)
+        check_box(box, conditions_of(UW_SA + scheme, scheme, 0.6, 4, 300), isa);
+}
+END_TEST
+
+void uw_add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, reverse_equals_complex_step_for_every_model_cell_and_boundary, 0,
+                      BOXES);
+  tcase_add_test(tests, so_it_does_with_every_instruction_set);
+}

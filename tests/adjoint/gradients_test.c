@@ -1,0 +1,30 @@
+#include "tests/adjoint/airfoil.h"
+
+/* Fourth-order central differences, so that the step can stay well above round-off. */
+START_TEST(gradients_equal_central_differences) {
+  const uw_conditions base = case_number(_i);
+  fixture f = airfoil(MPI_COMM_WORLD, base);
+  answers a;
+  converge(&f, 0, a.value);
+  differentiate(&f, UW_STORAGE_AUTO, &a);
+  for (int p = 0; p < (base.model == UW_EULER ? UW_REYNOLDS : UW_PARAMETER_COUNT); p++) {
+    const double h = (const double[]){1e-4, 1e-5, 1e-3 * base.reynolds}[p];
+    double slope[UW_FUNCTION_COUNT] = {0}, value[UW_FUNCTION_COUNT];
+    for (int k = -2; k <= 2; k += 1 + (k == -1)) {
+      uw_conditions c = base;
+      *(double *[]){&c.alpha, &c.mach, &c.reynolds}[p] += k * h;
+      ck_ok(uw_flow_update(f.flow, &c, &error));
+      converge(&f, 1e9, value);
+      for (int j = 0; j < UW_FUNCTION_COUNT; j++)
+        slope[j] += (k % 2 ? 16 * k : -k) * value[j] / (24 * h);
+    }
+    for (int j = 0; j < UW_FUNCTION_COUNT; j++)
+      expect_close(a.gradient[j][p], slope[j], 1e-6, uw_function_name(j));
+  }
+  fixture_free(&f);
+}
+END_TEST
+
+void uw_add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, gradients_equal_central_differences, 0, 6);
+}

@@ -1,0 +1,2 @@
+uw_add_test(residual uw_flow RUNS 1x2 3x1)
+uw_add_test(jacobian uw_flow RUNS 1x1 3x1)
