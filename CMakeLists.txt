@@ -40,6 +40,9 @@ foreach(layer ${layers})
 endforeach()
 
 include(cmake/Libraries.cmake)
+if(NOT UPWASH_LINEAR_ONLY)
+  add_subdirectory(solver/bindings/python)
+endif()
 include(cmake/Install.cmake)
 
 if(UPWASH_BENCHMARKS OR (UPWASH_TESTS AND NOT UPWASH_SANITIZE))

@@ -1,10 +1,137 @@
 /* Predicts a case's peak memory from its counts of points and cells, before anything large is
- * allocated. */
+ * allocated. The peak is what the grid and the flow hold throughout, plus the largest of the
+ * solves, each of which frees its matrices before the next begins. */
 #include "kernels/memory.h"
 #include "solver/case/state.h"
+#include "solver/linear/solver.h"
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+  int dim, block;
+  double points, edges, cell_nodes;
+  double surplus;  /* points that ranks repeat from their neighbours, as a share of all */
+  double baseline; /* bytes that the ranks hold already */
+} problem;
+
+/* Each cell's share of the edges, which it has in common with its neighbours. */
+static const double edges_per_cell[UW_SHAPE_COUNT] = {
+    [UW_TRIANGLE] = 1.5, [UW_QUADRILATERAL] = 2, [UW_TETRAHEDRON] = 7.0 / 6,
+    [UW_PYRAMID] = 1.8,  [UW_PRISM] = 2,         [UW_HEXAHEDRON] = 3};
+
+static problem measure(const uw_case *c, const uw_grid *slice) {
+  enum { POINTS, EDGES, NODES, BASELINE, COUNT };
+  double sum[COUNT] = {(double)slice->points, 0, 0,
+                       fmax(0, uw_memory_resident() - (double)slice->pool.bytes)};
+  for (int s = 0; s < UW_SHAPE_COUNT; s++) {
+    if (uw_shapes[s].dim != slice->dim) continue;
+    sum[EDGES] += edges_per_cell[s] * (double)slice->elements[s].count;
+    sum[NODES] += uw_shapes[s].nodes * (double)slice->elements[s].count;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, sum, COUNT, MPI_DOUBLE, MPI_SUM, c->comm);
+  int ranks;
+  MPI_Comm_size(c->comm, &ranks);
+  const int dim = slice->dim;
+  const double side = pow(fmax(sum[POINTS], 1) / ranks, 1.0 / dim);
+  return (problem){.dim = dim,
+                   .block = dim + 2 + (c->settings.conditions.model >= UW_SA),
+                   .points = sum[POINTS],
+                   .edges = sum[EDGES],
+                   .cell_nodes = sum[NODES],
+                   .surplus = 2 * dim * (1 - pow(ranks, -1.0 / dim)) / side,
+                   .baseline = sum[BASELINE]};
+}
+
+/* The domain, its metrics, the flow's records and the state. */
+static double held_throughout(const problem *p) {
+  const double per_point = 330 + 32 * p->dim + 32 * p->block, per_edge = 90 + 8 * p->dim;
+  return per_point * p->points + per_edge * p->edges + 4 * p->cell_nodes;
+}
+
+static double compact_entries(const problem *p) {
+  return p->points + 2 * p->edges;
+}
+
+/* With the neighbours' neighbours: 13 and 19 a row on quadrilaterals and triangles, 25 and 65 on
+ * hexahedra and tetrahedra. */
+static double full_entries(const problem *p) {
+  return p->dim == 2 ? 6 * p->edges + p->points : 10 * p->edges - 5 * p->points;
+}
+
+static double matrix_bytes(const problem *p, double entries) {
+  return entries * (8.0 * p->block * p->block + 12);
+}
+
+static double solver_bytes(const problem *p, const uw_solver *solver, int right_hand_sides) {
+  return uw_solver_estimate(solver, (uw_problem_size){.block = p->block,
+                                                      .rows = (int64_t)p->points,
+                                                      .a1_entries = (int64_t)compact_entries(p),
+                                                      .right_hand_sides = right_hand_sides});
+}
+
+static double flow_bytes(const problem *p, const uw_solver *solver) {
+  return 7 * 8.0 * p->block * p->points + matrix_bytes(p, compact_entries(p)) +
+         solver_bytes(p, solver, 1);
+}
+
+/* A1 is freed after the set-up, before the Krylov bases are first touched. */
+static double adjoint_bytes(const problem *p, const uw_solver *solver, uw_storage storage,
+                            int functions) {
+  const double compact = matrix_bytes(p, compact_entries(p));
+  const double stored = storage == UW_STORAGE_FULL      ? matrix_bytes(p, full_entries(p))
+                        : storage == UW_STORAGE_NEAREST ? compact
+                                                        : 0;
+  return (200 + 2 * 8.0 * p->block * functions) * p->points +
+         fmax(compact + solver_bytes(p, solver, 0), stored + solver_bytes(p, solver, functions));
+}
+
+static double predict(const uw_case *c, const problem *p, const uw_solver *solver,
+                      uw_storage storage, int functions) {
+  double solves = flow_bytes(p, solver);
+  if (!c->flow_only) solves = fmax(solves, adjoint_bytes(p, solver, storage, functions));
+  return p->baseline + (1 + p->surplus) * (held_throughout(p) + solves);
+}
+
+/* What the whole run may take, if each rank is to have the same: the tightest node decides. */
+static uw_memory_room find_room(const uw_case *c, const problem *p) {
+  MPI_Comm node;
+  int ranks, neighbours;
+  MPI_Comm_size(c->comm, &ranks);
+  MPI_Comm_split_type(c->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  MPI_Comm_size(node, &neighbours);
+  MPI_Comm_free(&node);
+  const bool stated = c->settings.memory_limit > 0;
+  uw_memory_room room = stated ? (uw_memory_room){1e9 * c->settings.memory_limit, "memory.limit"}
+                               : uw_memory_left("");
+  room.bytes = room.bytes * ranks / neighbours + (stated ? 0 : p->baseline);
+  MPI_Allreduce(MPI_IN_PLACE, &room.bytes, 1, MPI_DOUBLE, MPI_MIN, c->comm);
+  return room;
+}
+
+static uw_status refuse(uw_case *c, const problem *p, uw_solver *solver, uw_memory_room room) {
+  UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "fill", "0"), &c->error));
+  UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "together", "1"), &c->error));
+  UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "restart", "20"), &c->error));
+  const double lean = predict(c, p, solver, UW_STORAGE_RECOMPUTE, c->settings.functions.count);
+  return UW_FAIL(
+      &c->error, UW_ERROR_MEMORY,
+      "this case needs about %.3g GB, but %s leaves %.3g GB. Use %.3g times the nodes or "
+      "memory, or a grid of at most %.0f points; or set adjoint.storage = recompute, "
+      "linear.fill = 0, linear.together = 1 and linear.restart = 20, which needs %.3g GB "
+      "and is slower. To try anyway, set memory.limit (GB per node) higher",
+      c->predicted_bytes / 1e9, room.setter, room.bytes / 1e9, c->predicted_bytes / room.bytes,
+      p->points * fmax(0, room.bytes - p->baseline) / (c->predicted_bytes - p->baseline),
+      lean / 1e9);
+}
 
 uw_status uw_case_check_memory(uw_case *c, const uw_grid *slice) {
-  c->predicted_bytes = (double)slice->points * 8000;
-  MPI_Allreduce(MPI_IN_PLACE, &c->predicted_bytes, 1, MPI_DOUBLE, MPI_SUM, c->comm);
-  return UW_OK;
+  const problem p = measure(c, slice);
+  const uw_memory_room room = find_room(c, &p);
+  uw_solver *solver;
+  UW_TRY(uw_case_new_solver(c, true, &solver));
+  c->predicted_bytes = predict(c, &p, solver, c->settings.storage, c->settings.functions.count);
+  const uw_status status = c->predicted_bytes <= room.bytes ? UW_OK : refuse(c, &p, solver, room);
+  uw_solver_destroy(solver);
+  return uw_agree(c->comm, status, &c->error);
 }

@@ -111,7 +111,7 @@ extern const char *const uw_phase_names[UW_PHASE_COUNT];
 
 /* Counts the rest of the scope towards a phase. */
 #define UW_TIME_PHASE(c, phase)                                                                    \
-  __attribute__((cleanup(uw_stopwatch_stop))) uw_stopwatch uw_phase_watch =                        \
+  __attribute__((cleanup(uw_stopwatch_stop), unused)) uw_stopwatch uw_phase_watch =                \
       uw_stopwatch_start(c, phase)
 
 /* prepare.c */

@@ -1,0 +1,203 @@
+"""A case: from a mesh and conditions to forces and their gradients."""
+from __future__ import annotations
+
+import ctypes
+import json
+import os
+import sys
+from typing import Any, Callable, Mapping, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _library as c
+from ._library import Communicator, Floats, Result, UpwashError
+
+Path = Union[str, "os.PathLike[str]"]
+
+PARAMETERS = ("alpha", "mach", "reynolds")
+MEASURES = ("volume", "area", "thickness")
+EVENTS = ("progress", "note", "warning")
+
+
+class NotConverged(UpwashError):
+    """A solve that `function` or `gradient` had to start has not converged."""
+
+
+class Case:
+    """A case file, or just `settings` such as {"flow.mach": 0.7}, which overrule the file's.
+
+    `function` and `gradient` solve what they need, starting from the last solution. With `out`,
+    solves save their state in that folder. `verbose` prints notes to standard error, and
+    `monitor(event, text)` gets them and the progress too; a true result stops the solve. All ranks
+    of `comm` (default: all that were launched) must make the same calls.
+    """
+
+    def __init__(self, path: Optional[Path] = None, settings: Optional[Mapping[str, object]] = None,
+                 *, out: Optional[Path] = None, verbose: bool = False,
+                 monitor: Optional[Callable[[str, str], object]] = None,
+                 comm: Optional[Communicator] = None) -> None:
+        self._handle = ctypes.c_void_p()
+        handle = c.communicator(comm, "world")
+        self.rank: int = c.library().uw_python_rank(handle)
+        self._handle = c.create("case", handle)
+        self._interruption = c.Interruption()
+        self._warnings: list[str] = []
+        self._flow: Optional[Result] = None
+        self._differentiated: list[str] = []
+        self._monitor = self._make_monitor(verbose and self.rank == 0, monitor)
+        c.library().uw_case_set_monitor(self._handle, self._monitor, None)
+        if path is not None:
+            self._call("read", os.fsencode(path))
+        for key, value in (settings or {}).items():
+            self.set(key, value)
+        if out is not None:
+            self._call("set_folder", os.fsencode(out))
+
+    def _make_monitor(self, verbose: bool, monitor: Optional[Callable[[str, str], object]]) -> Any:
+        interruption, warnings = self._interruption, self._warnings
+
+        def on_event(context: object, number: int, message: bytes) -> int:
+            try:
+                event, text = EVENTS[number], message.decode(errors="replace")
+                if event == "warning":
+                    warnings.append(text)
+                if verbose and event != "progress":
+                    print(("warning: " if event == "warning" else "") + text, file=sys.stderr)
+                if monitor is not None and monitor(event, text):
+                    return 1
+            except BaseException as error:
+                interruption.raised = error
+            return interruption.raised is not None
+
+        return c.CaseMonitor(on_event)
+
+    def _call(self, name: str, *arguments: Any) -> None:
+        with self._interruption.deferred():
+            c.call("case", name, self._handle, *arguments)
+
+    def _array(self, name: str, *words: str) -> Floats:
+        array = c.CArray()
+        self._call(name, *(word.encode() for word in words), array)
+        return array.copy()
+
+    def _solve(self, what: str) -> Result:
+        result = c.CResult()
+        self._warnings.clear()
+        self._call("solve_" + what, result)
+        return Result.of(result)
+
+    def _outdate(self) -> None:
+        self._flow, self._differentiated = None, []
+
+    def set(self, key: str, value: object) -> None:
+        """Sets a key of the case file, such as "flow.alpha"."""
+        self._call("set", key.encode(), c.as_text(value))
+        self._outdate()
+
+    def variables(self, name: str) -> Floats:
+        """The values of "shape", "twist" or "surface", or their places: "controls", "stations" or
+        "points". Also "alpha", "mach" or "reynolds", as one value, for which the flow is solved."""
+        if name in PARAMETERS:
+            return np.array([self.summary()["settings"]["flow." + name]], dtype=float)
+        return self._array("variables", name)
+
+    def set_variables(self, name: str, values: ArrayLike) -> None:
+        """Sets "shape", "twist", "surface" (a displacement for each wall point), "alpha", "mach"
+        or "reynolds". A shape that would invert a cell is refused when it is first used."""
+        array = c.as_floats(values, name)
+        if name in PARAMETERS:
+            self.set("flow." + name, array.item())
+            return
+        self._call("set_variables", name.encode(), array.size, array.ctypes.data)
+        self._outdate()
+
+    def restore(self, path: Path) -> None:
+        """Takes the flow from a restart file, or from a folder of results."""
+        self._call("restore", os.fsencode(path))
+        self._outdate()
+
+    def solve_flow(self) -> Result:
+        """After this, `function` gives values even if the flow has not converged."""
+        self._outdate()
+        self._flow = self._solve("flow")
+        return self._flow
+
+    def _insist(self, result: Result, what: str) -> None:
+        if not result.converged:
+            self._outdate()
+            raise NotConverged("\n".join(self._warnings) or f"the {what} stopped: {result.reason}")
+
+    def _need_flow(self) -> None:
+        if self._flow is None:
+            self._insist(self.solve_flow(), "flow")
+
+    def _listed_functions(self) -> list[str]:
+        return list(self.summary()["settings"]["adjoint.functions"])
+
+    def _differentiate(self, method: str) -> Result:
+        functions = self._listed_functions()
+        result = self._solve(method)
+        self._differentiated = functions
+        return result
+
+    def solve_adjoint(self) -> Result:
+        """Solves for the gradients of adjoint.functions; the result is that of the worst."""
+        return self._differentiate("adjoint")
+
+    def solve_tangent(self) -> Result:
+        """The same gradients by direct differentiation, at one solve for each variable."""
+        return self._differentiate("tangent")
+
+    def function(self, name: str) -> float:
+        """The "drag", "lift" or "moment" coefficient."""
+        self._need_flow()
+        value = ctypes.c_double()
+        self._call("function", name.encode(), value)
+        return value.value
+
+    def measure(self, name: str) -> Floats:
+        """The enclosed "volume" (area in 2D), or the "thickness" at each of shape.thickness."""
+        return self._array("measure", name)
+
+    def gradient(self, function: str, variable: str) -> Floats:
+        """The derivative of a function or a measure, shaped like `variables(variable)`.
+        That of "thickness" has a row for each place."""
+        function = function.lower()
+        if function not in MEASURES and function not in self._differentiated:
+            self.function(function)
+            listed = self._listed_functions()
+            self._call("set", b"adjoint.functions", c.as_text(listed + [function]))
+            self._insist(self.solve_adjoint(), "adjoint")
+        return self._array("gradient", function, variable)
+
+    def surface(self, field: str) -> Floats:
+        """A field at all wall points: "position", "cp", "cf", "friction", "y_plus", ..."""
+        self._need_flow()
+        return self._array("surface", field)
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json would hold."""
+        self._need_flow()
+        text = ctypes.c_char_p()
+        self._call("summary", ctypes.byref(text))
+        return dict(json.loads(text.value or b"{}"))
+
+    def write(self, folder: Optional[Path] = None) -> None:
+        """Writes all results so far, by default into `out`."""
+        self._need_flow()
+        self._call("write", None if folder is None else os.fsencode(folder))
+
+    def close(self) -> None:
+        """Frees the memory now. Collective."""
+        if self._handle:
+            c.destroy("case", self._handle)
+
+    def __enter__(self) -> Case:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        self.close()

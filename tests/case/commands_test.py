@@ -1,0 +1,180 @@
+"""The case commands, as a user runs them. UPWASH_KILLS=50 gives the long test of kills."""
+import csv
+import json
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+import unittest
+from xml.etree import ElementTree
+
+import numpy as np
+
+from support import CaseTest, command
+
+try:
+    import meshio
+except ImportError:
+    meshio = None
+
+# A flow that takes many steps, and saves at each.
+SLOW = ["--set", "flow.cfl=0.002", "--set", "output.save_interval=0"]
+
+
+class Commands(CaseTest):
+    def setUp(self):
+        self.out = self.folder / self.id()
+
+    def upwash(self, name, *words, status=0, ranks=1, **options):
+        done = subprocess.run(command(name, self.case, "--out", self.out, *words, ranks=ranks),
+                              capture_output=True, text=True, timeout=120, **options)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def summary(self):
+        return json.loads((self.out / "summary.json").read_text())
+
+    def table(self, name):
+        with open(self.out / name, newline="") as file:
+            return list(csv.DictReader(file))
+
+    def test_run_and_its_halves_agree(self):
+        self.assertRegex(self.upwash("run").stdout, r"drag +\d\.\d+e-01")
+        whole, walls = self.summary(), self.table("surface.csv")
+        self.assertLess(whole["flow"]["residual"], 1e-10)
+        self.assertEqual(list(whole["adjoint"]), ["drag", "lift"])
+        history = self.table("history.csv")
+        self.assertEqual({row["phase"] for row in history}, {"flow", "adjoint"})
+
+        self.upwash("flow", "--profile", ranks=2)
+        self.assertNotIn("adjoint", self.summary())
+        steps = self.summary()["flow"]["steps"]
+        self.assertGreater(self.summary()["communication"]["messages"], 0)
+        self.upwash("adjoint", ranks=3)
+        halves = self.summary()
+        self.assertEqual((halves["ranks"], halves["flow"]["steps"]), (3, steps))
+        np.testing.assert_allclose([float(row["cp"]) for row in self.table("surface.csv")],
+                                   [float(row["cp"]) for row in walls], atol=1e-8)
+        self.check_vtk_files(walls)
+        self.upwash("tangent")
+        for name, solve in whole["adjoint"].items():
+            self.assertLess(solve["residual"], 1e-10)
+            for other in (halves["adjoint"], self.summary()["tangent"]):
+                for variable, value in solve["gradient"].items():
+                    self.assertAlmostEqual(other[name]["gradient"][variable] / value, 1, 7)
+
+        refusal = self.upwash("adjoint", "--set", "flow.mach=0.5", status=2, ranks=2).stderr
+        self.assertEqual(refusal.count("another flow.mach"), 1)
+
+    def check_vtk_files(self, walls):
+        if meshio is None:
+            print("skipped: reading the VTK files needs meshio")
+            return
+        volume, surface = (meshio.read(self.out / name) for name in ("volume.vtu", "surface.vtu"))
+        points = [int(row["point"]) for row in walls]
+        np.testing.assert_array_equal(volume.points[points], surface.points)
+        np.testing.assert_array_equal(volume.point_data["cp"][points], surface.point_data["cp"])
+        self.assertEqual(volume.point_data["adjoint_lift"].shape, (len(volume.points), 4))
+        self.assertEqual(len(volume.cells_dict["quad"]), 34 * 12)
+
+    def test_check_and_export(self):
+        self.assertNotIn("FAILED", self.upwash("check").stdout)
+        digits = {line["name"]: line["digits"] for line in self.summary()["check"]}
+        self.assertGreater(digits["d drag / d mach: adjoint, differences"], 6)
+        self.assertIn("FAILED", self.upwash("check", "--set", "linear.tolerance=0.1",
+                                            status=1).stdout)
+        self.upwash("export")
+        subprocess.run(command("solve", "A.petsc", "--approx", "A1.petsc", "--rhs", "drag.petsc"),
+                       cwd=self.out, check=True, capture_output=True)
+
+    def test_an_unconverged_flow_still_gets_its_adjoint(self):
+        warning = self.upwash("run", "--set", "flow.max_steps=4", status=1).stderr
+        self.assertRegex(warning, r"did not converge.*equation at \(.*flow\.max_steps")
+        self.assertFalse(self.summary()["flow"]["converged"])
+        self.assertTrue(self.summary()["adjoint"]["drag"]["converged"])
+        self.assertIn("Not converged", (self.out / "report.html").read_text())
+        self.upwash("run", "--restart", self.out, "--set", "linear.max_iterations=2", status=1)
+        self.assertTrue(self.summary()["flow"]["converged"])
+        self.assertEqual(self.summary()["adjoint"]["lift"]["reason"], "iterations")
+
+    def test_usage(self):
+        for words, status, text in ((["rnu"], 2, "did you mean 'run'"), (["run"], 2, "needs CASE"),
+                                    (["run", "a", "--thread", "2"], 2, "did you mean --threads"),
+                                    (["run", "a", "--set", "mach=1"], 2, "section.key=value"),
+                                    (["flow", "--help"], 0, "Example:\n  upwash flow")):
+            done = subprocess.run(command(*words), capture_output=True, text=True)
+            self.assertEqual(done.returncode, status)
+            self.assertIn(text, done.stdout + done.stderr)
+        self.assertIn("no saved flow", self.upwash("adjoint", status=2).stderr)
+
+    def test_names_stay_text(self):
+        name = "=<script>&'x\",y"
+        mesh = self.folder / "<img src=a onerror=b>.su2"
+        mesh.write_text((self.folder / "grid.su2").read_text().replace("airfoil", name))
+        self.upwash("flow", "--set", f"mesh.file={mesh}")
+        self.assertEqual(self.table("surface.csv")[0]["marker"], "'" + name)
+        arrays = ElementTree.parse(self.out / "surface.vtu").iter("DataArray")
+        self.assertIn(name, [array.get("Name") for array in arrays])
+        report = ElementTree.parse(self.out / "report.html")
+        self.assertEqual(report.find(".//h1").text, mesh.name)
+        self.assertGreater(len(report.findall(".//figure")), 4)
+        self.assertEqual(self.summary()["settings"]["mesh.file"], str(mesh))
+
+    def test_a_full_disk_leaves_the_last_restart_file(self):
+        self.upwash("flow")
+        saved = (self.out / "restart.bin").read_bytes()
+
+        def limit_files():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (len(saved) // 2,) * 2)
+
+        done = self.upwash("flow", "--set", "flow.alpha=3", status=3, preexec_fn=limit_files)
+        self.assertIn("cannot write", done.stderr)
+        self.assertEqual((self.out / "restart.bin").read_bytes(), saved)
+        self.assertEqual(list(self.out.glob("*.part")), [])
+
+    def start_until_saved(self):
+        """Starts a flow, and returns once it has replaced the restart file."""
+        def stamp():
+            path = self.out / "restart.bin"
+            return path.exists() and path.stat().st_mtime_ns
+
+        before = stamp()
+        process = subprocess.Popen(command("flow", self.case, "--out", self.out, *SLOW),
+                                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        self.addCleanup(process.kill)
+        while stamp() == before:
+            self.assertIsNone(process.poll())
+            time.sleep(0.001)
+        return process
+
+    def test_signals_save_and_stop(self):
+        for number in (signal.SIGTERM, signal.SIGINT):
+            process = self.start_until_saved()
+            process.send_signal(number)
+            self.assertEqual(process.wait(60), 1)
+            self.assertEqual(self.summary()["flow"]["reason"], "interrupted")
+        stopped = self.summary()["flow"]
+        self.upwash("flow", "--set", "flow.max_steps=0", status=1, ranks=2)
+        self.assertEqual(self.summary()["flow"]["steps"], stopped["steps"])
+        self.assertAlmostEqual(self.summary()["flow"]["residual"] / stopped["residual"], 1, 9)
+
+    def test_kills_lose_no_saved_state(self):
+        chance, steps = random.Random(1), 0
+        for _ in range(int(os.environ.get("UPWASH_KILLS", 3))):
+            process = self.start_until_saved()
+            time.sleep(chance.uniform(0, 0.02))
+            process.kill()
+            self.assertEqual(process.wait(), -signal.SIGKILL)
+            saved = (self.out / "restart.bin").read_bytes()
+            notes = json.JSONDecoder().raw_decode(saved[64:].decode("latin-1"))[0]
+            self.assertGreater(notes["steps"], steps)
+            steps = notes["steps"]
+        self.assertIn(f"flow step {steps},", self.upwash("flow", "--set", "flow.max_steps=0",
+                                                         status=1).stderr)
+        self.assertEqual(list(self.out.glob("*.part")), [])
+
+
+if __name__ == "__main__":
+    unittest.main()
