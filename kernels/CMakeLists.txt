@@ -9,3 +9,4 @@ if(UPWASH_LIKWID)
 endif()
 uw_add_isa_variants(uw_kernels variants/chunk.c variants/factor.c variants/product.c
                     variants/sweep.c variants/transfer.c)
+uw_add_isa_variants(uw_kernels variants/line_factor.c variants/relax.c)

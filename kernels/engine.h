@@ -20,6 +20,8 @@ typedef struct {
   const struct uw_factor_kernels *factor;
   const struct uw_transfer_kernels *transfer;
   const struct uw_chunk_kernels *chunk;
+  const struct uw_relax_kernels *relax;
+  const struct uw_line_factor_kernels *line_factor;
 } uw_engine;
 
 /* `isa` must be available. */

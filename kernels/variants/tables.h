@@ -4,6 +4,7 @@
 
 #include "kernels/basis.h"
 #include "kernels/ilu.h"
+#include "kernels/relax.h"
 #include "kernels/transfer.h"
 #include "kernels/vector.h"
 
@@ -82,10 +83,31 @@ struct uw_chunk_kernels {
   void (*store)(double *w, uw_chunks target);
 };
 
+typedef struct {
+  const uw_relax *relax;
+  int count;
+  const double *b;
+  double *x;
+  bool from_zero;
+  double *work; /* this thread's */
+} uw_relax_job;
+
+struct uw_relax_kernels {
+  void (*sweep)(const uw_relax_job *job, uw_span units);
+};
+
+struct uw_line_factor_kernels {
+  /* Returns how many pivots it replaced. */
+  int64_t (*units)(const uw_relax *relax, const uw_sparse *a, double damping, uw_span units);
+};
+
 extern const struct uw_product_kernels uw_product_portable, uw_product_avx2, uw_product_avx512;
 extern const struct uw_sweep_kernels uw_sweep_portable, uw_sweep_avx2, uw_sweep_avx512;
 extern const struct uw_factor_kernels uw_factor_portable, uw_factor_avx2, uw_factor_avx512;
 extern const struct uw_transfer_kernels uw_transfer_portable, uw_transfer_avx2, uw_transfer_avx512;
 extern const struct uw_chunk_kernels uw_chunk_portable, uw_chunk_avx2, uw_chunk_avx512;
+extern const struct uw_relax_kernels uw_relax_portable, uw_relax_avx2, uw_relax_avx512;
+extern const struct uw_line_factor_kernels uw_line_factor_portable, uw_line_factor_avx2,
+    uw_line_factor_avx512;
 
 #endif

@@ -25,6 +25,6 @@ static const uw_smoother ilu = {"ilu solve", "ilu factor", sizeof(uw_ilu), ilu_c
                                 ilu_update,  ilu_solve,    ilu_bytes,      ilu_free};
 
 const uw_smoother *uw_smoother_at(int place) {
-  static const uw_smoother *const all[] = {&ilu};
+  static const uw_smoother *const all[] = {&ilu, &uw_point_smoother, &uw_line_smoother};
   return all[place];
 }

@@ -6,7 +6,7 @@
 
 #include "kernels/ilu.h"
 
-#define UW_SMOOTHER_NAMES "ilu"
+#define UW_SMOOTHER_NAMES "ilu|point|line"
 
 typedef struct {
   const uw_engine *engine;
@@ -30,7 +30,9 @@ typedef struct {
   void (*free)(void *state);                     /* even if `create` failed */
 } uw_smoother;
 
-enum { UW_SMOOTHER_ILU };
+enum { UW_SMOOTHER_ILU, UW_SMOOTHER_POINT, UW_SMOOTHER_LINE };
+
+extern const uw_smoother uw_point_smoother, uw_line_smoother;
 
 /* The smoother at this place in UW_SMOOTHER_NAMES. */
 const uw_smoother *uw_smoother_at(int place);

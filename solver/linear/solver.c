@@ -1,6 +1,8 @@
 /* The public interface, up to the solve. */
 #include "solver/linear/solver.h"
 
+#include "kernels/lines.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -86,14 +88,42 @@ void uw_solver_set_monitor(uw_solver *solver, uw_monitor_fn monitor, void *conte
   solver->monitor_context = context;
 }
 
+static uw_status keep_lines(uw_solver *s, int32_t rows, const int32_t *next) {
+  if (rows < 0) return UW_FAIL(&s->error, UW_ERROR_INPUT, "lines are given for %d rows", rows);
+  UW_SCRATCH(scratch);
+  uw_lines lines;
+  UW_TRY(uw_lines_from_links(rows, next, &scratch, &lines, &s->error));
+  s->line_next = UW_NEW(&s->pool, int32_t, rows);
+  if (!s->line_next) return uw_pool_check(&s->pool, &s->error);
+  memcpy(s->line_next, next, rows * sizeof *next);
+  s->line_points = rows;
+  return UW_OK;
+}
+
+uw_status uw_solver_set_lines(uw_solver *solver, int32_t rows, const int32_t *next) {
+  if (!solver) return UW_ERROR_INPUT;
+  tear_down(solver);
+  uw_pool_release(&solver->pool, solver->line_next);
+  solver->line_next = NULL;
+  return uw_agree(solver->context.comm, next ? keep_lines(solver, rows, next) : UW_OK,
+                  &solver->error);
+}
+
+static uw_status check_lines(uw_solver *s, const uw_matrix *a1) {
+  if (!a1 || !s->line_next || s->line_points == a1->rows) return UW_OK;
+  return UW_FAIL(&s->error, UW_ERROR_INPUT,
+                 "lines were given for %d rows, but A1 has %d on this rank", s->line_points,
+                 a1->rows);
+}
+
 static uw_status set_up(uw_solver *s, const uw_matrix *a1) {
   const uw_linear_options *o = &s->options;
   uw_context *context = &s->context;
   uw_isa isa;
   UW_TRY(uw_agree(context->comm, uw_isa_choose(uw_linear_kernels(o), &isa, &s->error), &s->error));
   context->engine = uw_engine_for(isa, context->engine.threads);
-  const bool lines_fit = a1 && s->line_points == a1->rows;
-  UW_TRY(uw_amg_create(context, o, a1, lines_fit ? s->line_next : NULL, &s->amg, &s->error));
+  UW_TRY(uw_agree(context->comm, check_lines(s, a1), &s->error));
+  UW_TRY(uw_amg_create(context, o, a1, s->line_next, &s->amg, &s->error));
   s->gmres = (uw_gmres){.context = context,
                         .length = (int64_t)a1->rows * a1->block,
                         .shape = {o->restart, o->deflation, o->precision == UW_PRECISION_MIXED}};

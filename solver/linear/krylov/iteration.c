@@ -17,6 +17,7 @@ void uw_system_stop(uw_system *system, uw_reason reason) {
 
 void uw_system_judge(uw_system *s, const uw_iteration *how) {
   const uw_result *result = &s->result;
+  const int window = how->window ? how->window : WINDOW;
   if (!s->running) return;
   if (!isfinite(result->residual))
     uw_system_stop(s, UW_REASON_NOT_FINITE);
@@ -24,8 +25,8 @@ void uw_system_judge(uw_system *s, const uw_iteration *how) {
     uw_system_stop(s, UW_REASON_TOLERANCE);
   else if (result->iterations >= how->max_iterations)
     uw_system_stop(s, UW_REASON_ITERATIONS);
-  else if (result->iterations >= s->marked_iterations + WINDOW) {
-    const double windows = (double)(result->iterations - s->marked_iterations) / WINDOW;
+  else if (result->iterations >= s->marked_iterations + window) {
+    const double windows = (double)(result->iterations - s->marked_iterations) / window;
     if (result->residual > pow(how->impatient ? slow : stuck, windows) * s->marked_residual)
       uw_system_stop(s, UW_REASON_STAGNATION);
     s->marked_iterations = result->iterations;

@@ -12,6 +12,7 @@ typedef struct {
   uw_operator preconditioner;
   double tolerance;
   int max_iterations;
+  int window; /* the iterations over which progress is judged; 0 suits a strong preconditioner */
   bool impatient;        /* stop at slow progress too, for the caller has something better to try */
   uw_monitor_fn monitor; /* or NULL */
   void *monitor_context;
@@ -21,7 +22,7 @@ typedef struct {
 typedef struct {
   const double *b;
   double *x;
-  int index; /* for the monitor */
+  int index;        /* for the monitor */
   uw_result result; /* a second solve goes on counting the iterations; `seconds` is not set */
   bool rounding;    /* it stopped because the residual fell short of what the recurrence promised */
   bool running;

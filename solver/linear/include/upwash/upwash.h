@@ -84,6 +84,11 @@ UW_API const uw_option_info *uw_option_at(int index);
  * reason is written to `message`, which has room for `size` characters. */
 UW_API uw_status uw_option_check(const char *key, const char *value, char *message, size_t size);
 
+/* Collective, before a set-up; it discards an earlier one. Gives `smoother = line` the lines of the
+ * finest level: next[i] is the row that follows row i on its line, or -1, in this rank's numbering
+ * from 0. The array is copied. With NULL, as at first, lines are built from coupling strength. */
+UW_API uw_status uw_solver_set_lines(uw_solver *solver, int32_t rows, const int32_t *next);
+
 /* Collective. Builds the preconditioner from A1, which may be freed afterwards. */
 UW_API uw_status uw_solver_setup(uw_solver *solver, const uw_matrix *a1);
 

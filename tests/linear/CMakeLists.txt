@@ -1,0 +1,1 @@
+uw_add_test(sweeps uw_linear RUNS 1x2 3x1)
