@@ -22,9 +22,7 @@ static bool ends_field(const uw_input *in, const char *end) {
 static bool has_decimal_commas(const uw_input *in) {
   const char *line = in->cursor;
   if (!in->commas_separate) return true;
-  const char *comma = strchr(line, ',');
-  if (!comma || strchr(line, '.')) return false;
-  if (*line == '"') return comma[-1] != '"';
+  if (!strchr(line, ',') || strpbrk(line, ".\"")) return false;
   return !strstr(line, ", ") && !strstr(line, " ,") &&
          (strpbrk(line, " \t;") || in->decimal_mark == ',');
 }
@@ -57,6 +55,15 @@ uw_status uw_need_record(uw_input *in, const char *what) {
   return in->cursor ? UW_OK : unexpected(in, what);
 }
 
+uw_status uw_pass_titles(uw_input *in, const char *what) {
+  for (;;) {
+    double value;
+    UW_TRY(uw_need_record(in, what));
+    const char *end = uw_scan_real(in->cursor, true, &value);
+    if (ends_field(in, end) || (end && *end == '*')) return UW_OK;
+  }
+}
+
 uw_status uw_end_record(uw_input *in) {
   return uw_has_field(in) ? unexpected(in, "the end of the line") : UW_OK;
 }
@@ -64,6 +71,11 @@ uw_status uw_end_record(uw_input *in) {
 uw_status uw_field_real(uw_input *in, const char *what, double *value) {
   if (!uw_has_field(in)) return unexpected(in, what);
   const char *end = uw_scan_real(in->cursor, in->decimal_commas, value);
+  if (end && *end == ',') {
+    double whole_field;
+    const char *quote = uw_scan_real(in->cursor, true, &whole_field);
+    if (quote && *quote == '"') end = quote, *value = whole_field;
+  }
   if (!ends_field(in, end)) return unexpected(in, what);
   const char *mark = in->cursor;
   while (mark < end && *mark != '.' && *mark != ',') mark++;

@@ -1,8 +1,8 @@
 /* Numbers and words from the lines of an input. Blanks, tabs and semicolons separate them.
  *
- * A decimal comma is read as such. Where commas may also separate, it is one if its line has other
- * separators and no decimal point. A file that uses both decimal marks is refused.
- * `what` names the field in a message: "expected <what>, found ...". */
+ * A decimal comma is read as such. Where commas may also separate, it is one inside quotes, or if
+ * its line has other separators and no decimal point. A file that uses both decimal marks is
+ * refused. `what` names the field in a message: "expected <what>, found ...". */
 #ifndef UW_IO_FIELDS_H
 #define UW_IO_FIELDS_H
 
@@ -13,6 +13,9 @@ uw_status uw_next_record(uw_input *in);
 
 /* The same, but the end of the file is an error. */
 uw_status uw_need_record(uw_input *in, const char *what);
+
+/* The same, but also passes over the lines that do not begin with a number. */
+uw_status uw_pass_titles(uw_input *in, const char *what);
 
 /* Passes over separators and tells whether this line has another field. */
 bool uw_has_field(uw_input *in);

@@ -16,6 +16,7 @@ typedef struct {
   uw_error *error;
   int64_t line; /* the number of the line last read, from 1 */
   char *cursor; /* what is left of that line; NULL at the end of the file */
+  int64_t size; /* in bytes, as stored */
   bool compressed;
 
   /* A reader may set these; io/file/fields.h follows them. */
@@ -28,7 +29,7 @@ typedef struct {
   uw_encoding encoding;
   char *buffer, *clean;
   size_t begin, end, capacity, clean_capacity;
-  int64_t offset, size, repeats;
+  int64_t offset, repeats;
   size_t mark;
   double repeated;
   bool drained, non_ascii, binary, decimal_commas;

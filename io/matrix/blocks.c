@@ -48,7 +48,8 @@ static int row_period(const uw_scalar_rows *s) {
   const int64_t rows = s->rows.end - s->rows.begin, *start = s->start;
   for (int period = 1; period <= LARGEST_DETECTED && 4 * period <= rows; period++) {
     int64_t alike = 0;
-    for (int64_t i = period; i < rows; i++) alike += start[i + 1] - start[i] == start[i + 1 - period] - start[i - period];
+    for (int64_t i = period; i < rows; i++)
+      alike += start[i + 1] - start[i] == start[i + 1 - period] - start[i - period];
     if (10 * alike >= 9 * (rows - period)) return period;
   }
   return 0;

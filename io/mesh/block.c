@@ -21,8 +21,8 @@ int64_t uw_index_box_elements(uw_index_box box) {
   return count;
 }
 
-uw_status uw_index_box_add(uw_input *in, const uw_block *block, uw_index_box box, int64_t first, uw_span mine,
-                     int marker, uw_grid *slice) {
+uw_status uw_index_box_add(uw_input *in, const uw_block *block, uw_index_box box, int64_t first,
+                           uw_span mine, int marker, uw_grid *slice) {
   static const uw_shape shapes[] = {UW_LINE, UW_LINE, UW_QUADRILATERAL, UW_HEXAHEDRON};
   int64_t origin = block->first, step[3] = {0}, cells[3] = {1, 1, 1}, stride = 1;
   int dim = 0;
@@ -44,11 +44,12 @@ uw_status uw_index_box_add(uw_input *in, const uw_block *block, uw_index_box box
 
 static uw_status add_faces(uw_input *in, const uw_block *block, uw_index_box box, uw_share share,
                            int marker, uw_grid *slice) {
-  return uw_index_box_add(in, block, box, 0, uw_share_span(share, uw_index_box_elements(box)), marker, slice);
+  return uw_index_box_add(in, block, box, 0, uw_share_span(share, uw_index_box_elements(box)),
+                          marker, slice);
 }
 
-uw_status uw_block_add_patch(uw_input *in, const uw_block *block, uw_index_box corners, uw_share share,
-                             int marker, uw_grid *slice) {
+uw_status uw_block_add_patch(uw_input *in, const uw_block *block, uw_index_box corners,
+                             uw_share share, int marker, uw_grid *slice) {
   uw_index_box box;
   for (int d = 0; d < 3; d++) {
     const int64_t a = corners.low[d], b = corners.high[d];

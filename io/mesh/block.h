@@ -27,13 +27,13 @@ int uw_index_box_dim(uw_index_box box);
 int64_t uw_index_box_elements(uw_index_box box);
 
 /* Adds the box's elements whose numbers, counted from `first`, lie in `mine`. */
-uw_status uw_index_box_add(uw_input *in, const uw_block *block, uw_index_box box, int64_t first, uw_span mine,
-                     int marker, uw_grid *slice);
+uw_status uw_index_box_add(uw_input *in, const uw_block *block, uw_index_box box, int64_t first,
+                           uw_span mine, int marker, uw_grid *slice);
 
 /* Adds a share of a boundary patch, given by two corners counted from 1. It must lie in the block.
  * One of lower dimension than the block's sides adds nothing. */
-uw_status uw_block_add_patch(uw_input *in, const uw_block *block, uw_index_box corners, uw_share share,
-                             int marker, uw_grid *slice);
+uw_status uw_block_add_patch(uw_input *in, const uw_block *block, uw_index_box corners,
+                             uw_share share, int marker, uw_grid *slice);
 
 /* Adds a share of each side as a possible seam, "<name>_imin" and so on. */
 uw_status uw_block_add_sides(uw_input *in, const uw_block *block, const char *name, uw_share share,

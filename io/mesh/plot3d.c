@@ -11,8 +11,7 @@
  * direction has two planes: `extra` is that direction for each block, or -1. */
 static uw_status read_sizes(uw_input *in, const uw_blocks *blocks, int *extra) {
   int64_t count, number, n[3];
-  do UW_TRY(uw_need_record(in, "the number of blocks"));
-  while ((unsigned char)*in->cursor > '9');
+  UW_TRY(uw_pass_titles(in, "the number of blocks"));
   UW_TRY(uw_field_integer(in, "the number of blocks", &count));
   if (count != blocks->count)
     return UW_BAD_INPUT(in, "%lld blocks, but the grid has %d", (long long)count, blocks->count);
@@ -89,12 +88,14 @@ uw_status uw_plot3d_read(uw_input *in, uw_share share, uw_grid *slice) {
     UW_TRY(uw_grid_add_point(slice, blocks.x + 3 * p, in->error));
   UW_TRY(read_map(in, &blocks, share, slice));
   int64_t cells = 0, first = 0;
-  for (int b = 0; b < blocks.count; b++) cells += uw_index_box_elements(uw_block_box(&blocks.block[b]));
+  for (int b = 0; b < blocks.count; b++)
+    cells += uw_index_box_elements(uw_block_box(&blocks.block[b]));
   for (int b = 0; b < blocks.count; b++) {
     const uw_index_box box = uw_block_box(&blocks.block[b]);
     char name[24] = "block";
     if (blocks.count <= UW_NAMED_BLOCKS) snprintf(name, sizeof name, "block%d", b + 1);
-    UW_TRY(uw_index_box_add(in, &blocks.block[b], box, first, uw_share_span(share, cells), -1, slice));
+    UW_TRY(
+        uw_index_box_add(in, &blocks.block[b], box, first, uw_share_span(share, cells), -1, slice));
     UW_TRY(uw_block_add_sides(in, &blocks.block[b], name, share, slice));
     first += uw_index_box_elements(box);
   }

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MOST_BLOCKS = 100000, HEAD = 3 * MOST_BLOCKS + 6, MARK = 4 };
+enum { MOST_BLOCKS = 100000, MARK = 4 };
 
 /* One guess at how the file is laid out. Sizes are in bytes, or in numbers for text. */
 typedef struct {
@@ -13,20 +13,24 @@ typedef struct {
 
 /* The whole numbers at the start of the file, and its size. */
 typedef struct {
-  int64_t *values, count, size;
+  int64_t *values, count, capacity, size;
 } head;
+
+/* Even gzipped, a block takes some bytes of its own. */
+static int64_t most_blocks(const uw_input *in) {
+  return in->size / 4 < MOST_BLOCKS ? in->size / 4 + 1 : MOST_BLOCKS;
+}
 
 /* Text is read through once, to count its numbers. Lines of words above them are titles. */
 static uw_status survey_text(uw_input *in, head *h) {
-  do UW_TRY(uw_need_record(in, "the sizes of a Plot3D grid"));
-  while ((unsigned char)*in->cursor > '9');
+  UW_TRY(uw_pass_titles(in, "the sizes of a Plot3D grid"));
   for (; in->cursor; h->size++) {
     double value;
     UW_TRY(uw_next_real(in, "a number of a Plot3D grid", &value));
-    if (h->count == h->size && h->count < HEAD && value >= 1 && value <= INT32_MAX &&
+    if (h->count == h->size && h->count < h->capacity && value >= 1 && value <= INT32_MAX &&
         value == (int)value)
       h->values[h->count++] = (int64_t)value;
-    if (h->count <= h->size || in->repeats > HEAD) {
+    if (h->count <= h->size || in->repeats > h->capacity) {
       UW_TRY(
           uw_input_check_count(in, h->size / 1024 + in->repeats / 1024, 1, "times 1024 numbers"));
       h->size += in->repeats;
@@ -38,7 +42,7 @@ static uw_status survey_text(uw_input *in, head *h) {
 }
 
 static uw_status survey_binary(uw_input *in, bool big_endian, head *h) {
-  h->count = h->size / MARK < HEAD ? h->size / MARK : HEAD;
+  h->count = h->size / MARK < h->capacity ? h->size / MARK : h->capacity;
   UW_TRY(uw_input_seek(in, 0));
   return uw_input_read_integers(in, MARK, big_endian, h->count, h->values);
 }
@@ -51,7 +55,7 @@ static int64_t point_size(layout l) {
  * blocks' sizes and the number of whole numbers before the first block. */
 static bool fits(const head *h, layout l, uw_blocks *blocks, int64_t *lead) {
   const int64_t *v = h->values, count = !l.multiple ? 1 : v[l.records];
-  if (count < 1 || count > MOST_BLOCKS) return false;
+  if (count < 1 || count > (h->capacity - 6) / 3) return false;
   const int64_t first = l.multiple * (1 + 2 * l.records) + l.records;
   *lead = first + count * l.dim + l.records;
   if (*lead > h->count || (l.records && v[first - 1] != MARK * count * l.dim)) return false;
@@ -93,8 +97,7 @@ static uw_status refuse_blanked(uw_input *in) {
 
 static uw_status read_text(uw_input *in, layout l, int64_t lead, uw_blocks *blocks) {
   double value;
-  do UW_TRY(uw_need_record(in, "the sizes"));
-  while ((unsigned char)*in->cursor > '9');
+  UW_TRY(uw_pass_titles(in, "the sizes"));
   for (int64_t k = 0; k < lead; k++) UW_TRY(uw_next_real(in, "a size", &value));
   for (const uw_block *b = blocks->block; b < blocks->block + blocks->count; b++)
     for (int d = 0; d < l.dim + l.blanked; d++)
@@ -130,7 +133,8 @@ static uw_status read_binary(uw_input *in, layout l, int64_t lead, uw_blocks *bl
 
 static uw_status find_layout(uw_input *in, layout *l, uw_blocks *blocks, int64_t *lead) {
   UW_SCRATCH(scratch);
-  head h = {.values = UW_NEW(&scratch, int64_t, HEAD)};
+  head h = {.capacity = 3 * most_blocks(in) + 6};
+  h.values = UW_NEW(&scratch, int64_t, h.capacity);
   UW_TRY(uw_pool_check(&scratch, in->error));
   UW_TRY(l->text ? survey_text(in, &h) : uw_input_size(in, &h.size));
   for (int order = 0; order < (l->text ? 1 : 2); order++) {
@@ -145,7 +149,7 @@ static uw_status find_layout(uw_input *in, layout *l, uw_blocks *blocks, int64_t
 }
 
 uw_status uw_plot3d_read_share(uw_input *in, uw_share share, uw_pool *pool, uw_blocks *blocks) {
-  *blocks = (uw_blocks){.block = UW_NEW(pool, uw_block, MOST_BLOCKS)};
+  *blocks = (uw_blocks){.block = UW_NEW(pool, uw_block, most_blocks(in))};
   UW_TRY(uw_pool_check(pool, in->error));
   const unsigned char *bytes;
   size_t size;

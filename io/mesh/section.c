@@ -19,7 +19,7 @@ typedef struct {
 
 /* Whether a line that is no row may be a title, such as "2412 smoothed", "upper side", the number
  * of points or MSES's four bounds. A row with one spoilt number is not. */
-static bool may_be_title(const char *line, bool above_rows) {
+static bool may_be_title(const char *line, bool is_first, bool above_rows) {
   int fields = 0, numbers = 0, fractions = 0;
   bool special = false;
   for (const char *c = line; *(c += strspn(c, " \t;,\"")); fields++) {
@@ -27,14 +27,17 @@ static bool may_be_title(const char *line, bool above_rows) {
     double value;
     const bool number = uw_scan_real(c, false, &value) == c + length;
     const char *word = c + strspn(c, "+-");
-    special |= (c + length - word == 3) && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3));
+    special |=
+        (c + length - word == 3) && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3));
     numbers += number;
     fractions += number && memchr(c, '.', length);
     c += length;
   }
   if (special) return false;
-  if (numbers == fields) return above_rows && (fields == 1 || fields == 4 || fields == 5);
-  return above_rows || ((unsigned char)*line >= 'A' && (fields != 2 || fractions == 0));
+  if (numbers == fields)
+    return above_rows && (fields == 1 ? fractions == 0 : fields > MOST_COLUMNS);
+  const bool wordy = fractions == 0 || fields - numbers >= 2;
+  return is_first || (wordy && (above_rows || (unsigned char)*line >= 'A'));
 }
 
 static uw_status read_row(uw_input *in, row *values, int *columns) {
@@ -46,10 +49,10 @@ static uw_status read_row(uw_input *in, row *values, int *columns) {
 }
 
 static uw_status read_table(uw_input *in, uw_pool *pool, table *t) {
-  for (;;) {
+  for (bool is_first = true;; is_first = false) {
     UW_TRY(uw_next_record(in));
     if (!in->cursor) return UW_OK;
-    const bool title = may_be_title(in->cursor, t->count == 0);
+    const bool title = may_be_title(in->cursor, is_first, t->count == 0);
     row values;
     int columns;
     const uw_status status = read_row(in, &values, &columns);
@@ -140,9 +143,14 @@ static void make_loop(table *t, double nose, double chord) {
 }
 
 static uw_status arrange(uw_input *in, table *t) {
-  double nose = INFINITY, tail = -INFINITY, area = 0;
-  for (int k = 0; k < t->count; k++)
-    nose = fmin(nose, t->rows[k].x), tail = fmax(tail, t->rows[k].x);
+  double nose = INFINITY, tail = -INFINITY, bottom = INFINITY, top = -INFINITY, area = 0;
+  for (const row *r = t->rows; r < t->rows + t->count; r++) {
+    nose = fmin(nose, r->x), tail = fmax(tail, r->x);
+    bottom = fmin(bottom, r->y), top = fmax(top, r->y);
+  }
+  if (top - bottom > 2 * (tail - nose))
+    return UW_BAD_INPUT(in, "the outline is %g high and %g long; the first column must be x",
+                        top - bottom, tail - nose);
   make_loop(t, nose, tail - nose);
   row *r = t->rows;
   int kept = 1;

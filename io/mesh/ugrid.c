@@ -102,8 +102,7 @@ static uw_status read_head(reader *r) {
   if (memchr(bytes, 0, size)) return find_layout(r);
   r->l.text = r->in->commas_separate = true;
   r->in->comments = "#!%";
-  do UW_TRY(uw_need_record(r->in, "seven counts"));
-  while ((unsigned char)*r->in->cursor > '9');
+  UW_TRY(uw_pass_titles(r->in, "seven counts"));
   UW_TRY(integers(r, "a count", COUNTS, r->count));
   for (int k = 0; k < COUNTS; k++)
     UW_TRY(uw_input_check_count(r->in, r->count[k], 6, k ? "elements" : "points"));
@@ -125,8 +124,7 @@ static uw_status read_mapbc(reader *r) {
   UW_TRY(uw_input_open(&in, path, r->in->error));
   in.comments = "#!";
   int64_t count, tag, type;
-  do UW_TRY(uw_need_record(&in, "the number of boundaries"));
-  while ((unsigned char)*in.cursor > '9');
+  UW_TRY(uw_pass_titles(&in, "the number of boundaries"));
   UW_TRY(uw_field_integer(&in, "the number of boundaries", &count));
   for (int64_t k = 0; k < count; k++) {
     UW_TRY(uw_need_record(&in, "a boundary's tag"));

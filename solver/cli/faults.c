@@ -6,11 +6,11 @@
 
 static const struct {
   const char *verdict, *what;
-} kinds[UW_FAULT_KINDS] = {{"tangled", "cells have no volume"},
-                           {"tangled", "cells are inverted"},
-                           {"tangled", "faces lie between cells that overlap"},
-                           {"not closed", "faces have one cell and no marker"},
-                           {"wrongly marked", "marked faces are the side of no cell"}};
+} kinds[UW_FAULT_KINDS] = {{"tangled", "cells of no volume"},
+                           {"tangled", "inverted cells"},
+                           {"tangled", "faces between overlapping cells"},
+                           {"not closed", "faces with one cell and no marker"},
+                           {"wrongly marked", "marked faces on no cell"}};
 
 uw_spot_name uw_name_spot(int dim, uw_spot spot) {
   uw_spot_name name;
@@ -30,13 +30,12 @@ uw_status uw_cli_list_faults(uw_cli *cli, const char *path, int dim, const uw_in
   for (uw_fault_kind kind = 0; kind < UW_FAULT_KINDS; kind++) {
     const long long count = found->faults[kind];
     if (count == 0) continue;
-    uw_cli_note(cli, "fault: %lld %s%s", count, kinds[kind].what,
-                count > UW_LISTED_FAULTS ? ", first" : "");
+    uw_cli_note(cli, "%s: %lld", kinds[kind].what, count);
     for (int k = 0; k < count && k < UW_LISTED_FAULTS; k++)
       uw_cli_note(cli, "  %s", uw_name_spot(dim, found->fault[kind][k]).text);
     if (status == UW_OK)
-      status = UW_FAIL(error, UW_ERROR_INPUT, "%s: the mesh is %s: %lld %s, first %s", path,
-                       kinds[kind].verdict, count, kinds[kind].what,
+      status = UW_FAIL(error, UW_ERROR_INPUT, "%s: the mesh is %s (%s: %lld); see %s", path,
+                       kinds[kind].verdict, kinds[kind].what, count,
                        uw_name_spot(dim, found->fault[kind][0]).text);
   }
   return status;

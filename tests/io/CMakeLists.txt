@@ -12,3 +12,8 @@ if(UW_HAVE_CGNS IN_LIST definitions)
   uw_add_test(cgns uw_io RUNS 1x1 3x1)
   target_include_directories(test_io_cgns SYSTEM PRIVATE ${CGNS_INCLUDE_DIR})
 endif()
+
+add_test(NAME io.commands COMMAND ${UPWASH_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/commands_test.py
+  $<TARGET_FILE:upwash> ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
+set_tests_properties(io.commands PROPERTIES
+  TIMEOUT 600 LABELS python ENVIRONMENT "${UW_TEST_ENVIRONMENT};OMP_NUM_THREADS=1")

@@ -12,7 +12,8 @@ static void write_zone(int file, const char *name, double left, ZoneType_t type,
   ck_cgns(cg_zone_write(file, 1, name, type == Structured ? structured : unstructured, type, zone));
   for (int d = 0, made; d < 3; d++) {
     float x[18];
-    for (int p = 0; p < 18; p++) x[p] = (float)(d == 0 ? left + p % 2 : 0.5 * (d == 1 ? p / 2 % 3 : p / 6));
+    for (int p = 0; p < 18; p++)
+      x[p] = (float)(d == 0 ? left + p % 2 : 0.5 * (d == 1 ? p / 2 % 3 : p / 6));
     ck_cgns(cg_coord_write(file, 1, *zone, RealSingle, names[d], x, &made));
   }
 }
@@ -20,10 +21,12 @@ static void write_zone(int file, const char *name, double left, ZoneType_t type,
 static void write_structured(int file) {
   int zone, made;
   write_zone(file, "left", 0, Structured, &zone);
-  ck_cgns(cg_boco_write(file, 1, zone, "BC1", FamilySpecified, PointRange, 2, (cgsize_t[]){2, 3, 1, 1, 1, 1}, &made));
+  ck_cgns(cg_boco_write(file, 1, zone, "BC1", FamilySpecified, PointRange, 2,
+                        (cgsize_t[]){2, 3, 1, 1, 1, 1}, &made));
   ck_cgns(cg_goto(file, 1, "Zone_t", zone, "ZoneBC_t", 1, "BC_t", made, "end"));
   ck_cgns(cg_famname_write("floor"));
-  ck_cgns(cg_boco_write(file, 1, zone, "in", BCInflow, PointRange, 2, (cgsize_t[]){1, 1, 1, 1, 2, 2}, &made));
+  ck_cgns(cg_boco_write(file, 1, zone, "in", BCInflow, PointRange, 2,
+                        (cgsize_t[]){1, 1, 1, 1, 2, 2}, &made));
   ck_cgns(cg_boco_gridlocation_write(file, 1, zone, made, IFaceCenter));
 }
 
@@ -33,11 +36,13 @@ static void write_unstructured(int file) {
   cgsize_t cells[4][8];
   write_zone(file, "right", 1, Unstructured, &zone);
   for (int e = 0; e < 4; e++)
-    for (int k = 0; k < 8; k++) cells[e][k] = 1 + 2 * (e % 2) + 6 * (e / 2) + (int[]){0, 1, 3, 2, 6, 7, 9, 8}[k];
+    for (int k = 0; k < 8; k++)
+      cells[e][k] = 1 + 2 * (e % 2) + 6 * (e / 2) + (int[]){0, 1, 3, 2, 6, 7, 9, 8}[k];
   ck_cgns(cg_section_write(file, 1, zone, "cells", HEXA_8, 1, 4, 0, cells[0], &made));
   const cgsize_t end[] = {2, 4, 10, 8, 4, 6, 12, 10, 8, 10, 16, 14, 10, 12, 18, 16};
   ck_cgns(cg_section_write(file, 1, zone, "end", QUAD_4, 5, 8, 0, end, &made));
-  ck_cgns(cg_boco_write(file, 1, zone, "out", BCOutflow, PointList, 3, (cgsize_t[]){8, 5, 6}, &made));
+  ck_cgns(
+      cg_boco_write(file, 1, zone, "out", BCOutflow, PointList, 3, (cgsize_t[]){8, 5, 6}, &made));
   ck_cgns(cg_boco_gridlocation_write(file, 1, zone, made, FaceCenter));
   const cgsize_t round[] = {1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 16, 17, 18};
   ck_cgns(cg_boco_write(file, 1, zone, "duct", BCWallInviscid, PointList, 16, round, &made));
@@ -58,8 +63,9 @@ START_TEST(zones_of_both_types_join) {
     ck_cgns(cg_close(file));
   }
   MPI_Barrier(WORLD);
-  const char *markers = "floor:2:wall in:4:inlet left_jmin:2:unset left_jmax:2:unset left_kmax:2:unset "
-                        "out:3:outlet duct:8:slip end:1:unset ";
+  const char *markers =
+      "floor:2:wall in:4:inlet left_jmin:2:unset left_jmax:2:unset left_kmax:2:unset "
+      "out:3:outlet duct:8:slip end:1:unset ";
   check_mesh(path, 3, 27, 8, 2, markers);
   static char bytes[1 << 18];
   FILE *file = fopen(path, "rb");

@@ -46,7 +46,8 @@ static inline const char *save_text(const char *name, const char *text) {
 }
 
 /* Collective. Saves a text file with the first `old` replaced. */
-static inline const char *save_edited(const char *name, const char *source, const char *old, const char *new) {
+static inline const char *save_edited(const char *name, const char *source, const char *old,
+                                      const char *new) {
   const content c = load(source);
   const char *at = strstr(c.bytes, old);
   ck_assert_msg(at, "%s lacks '%s'", source, old);
@@ -57,21 +58,25 @@ static inline const char *save_edited(const char *name, const char *source, cons
 
 /* Collective. Reads a mesh and checks that it is sound. `markers` lists those with faces, as
  * "name:faces:kind " each; NULL checks none, and so does a volume of 0. */
-static inline void check_mesh(const char *path, int dim, int64_t points, int64_t cells, double volume, const char *markers) {
+static inline void check_mesh(const char *path, int dim, int64_t points, int64_t cells,
+                              double volume, const char *markers) {
   uw_grid slice;
   uw_inspection found;
   ck_ok(uw_mesh_read(WORLD, path, &slice, &error));
   ck_ok(uw_grid_inspect(WORLD, &slice, &found, &error));
-  ck_assert_msg(slice.dim == dim && found.points == points && found.cells == cells, "%s: %dD, %lld points, %lld cells",
-                path, slice.dim, (long long)found.points, (long long)found.cells);
-  ck_assert_msg(volume == 0 || fabs(found.volume / volume - 1) < 1e-12, "%s: volume %.15g", path, found.volume);
+  ck_assert_msg(slice.dim == dim && found.points == points && found.cells == cells,
+                "%s: %dD, %lld points, %lld cells", path, slice.dim, (long long)found.points,
+                (long long)found.cells);
+  ck_assert_msg(volume == 0 || fabs(found.volume / volume - 1) < 1e-12, "%s: volume %.15g", path,
+                found.volume);
   for (uw_fault_kind kind = 0; kind < UW_FAULT_KINDS; kind++)
     ck_assert_msg(found.faults[kind] == 0, "%s: faults of kind %d", path, kind);
   char listed[4096] = "";
   for (int m = 0; m < slice.marker_count; m++)
     if (found.markers[m].faces)
-      snprintf(listed + strlen(listed), sizeof listed - strlen(listed), "%s:%lld:%s ", slice.markers[m].name,
-               (long long)found.markers[m].faces, uw_boundary_names[slice.markers[m].kind]);
+      snprintf(listed + strlen(listed), sizeof listed - strlen(listed), "%s:%lld:%s ",
+               slice.markers[m].name, (long long)found.markers[m].faces,
+               uw_boundary_names[slice.markers[m].kind]);
   if (markers) ck_assert_str_eq(listed, markers);
   uw_pool_free(&found.pool);
   uw_grid_free(&slice);

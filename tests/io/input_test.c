@@ -14,8 +14,9 @@ START_TEST(reals_round_as_the_c_library_does) {
     if (!uw_parse_real(text, &read) || read != strtod(text, NULL)) ck_abort_msg("%s", text);
   }
   /* Each lies on, or just beside, the midpoint of two doubles. */
-  static const char *const hard[] = {"9007199254740993", "9007199254740993.001", "9007199254740995", "1e23", "4.9e-324",
-                                     "18446744073709551616", "1.00000000000000011103"};
+  static const char *const hard[] = {
+      "9007199254740993", "9007199254740993.001", "9007199254740995",      "1e23",
+      "4.9e-324",         "18446744073709551616", "1.00000000000000011103"};
   for (size_t k = 0; k < sizeof hard / sizeof *hard; k++) {
     double read;
     ck_assert(uw_parse_real(hard[k], &read) && read == strtod(hard[k], NULL));
@@ -27,13 +28,18 @@ START_TEST(numbers_in_other_spellings) {
   static const struct {
     const char *text;
     double value;
-  } good[] = {{"1.5D+02", 150}, {"1.5d-1", 0.15}, {"0.25-100", 0.25e-100}, {"+.5", 0.5}, {"-3.", -3}, {"1,5", 1.5}, {"2Q1", 20}};
-  static const char *const bad[] = {"", ".", "-", "e5", "nan", "inf", "1e999", "1.5x", "1.2.3", "1,234.5", "0x10", "1e"};
+  } good[] = {{"1.5D+02", 150}, {"1.5d-1", 0.15}, {"0.25-100", 0.25e-100},
+              {"+.5", 0.5},     {"-3.", -3},      {"1,5", 1.5},
+              {"2Q1", 20}};
+  static const char *const bad[] = {"",      ".",    "-",     "e5",      "nan",  "inf",
+                                    "1e999", "1.5x", "1.2.3", "1,234.5", "0x10", "1e"};
   double value;
   int64_t whole;
   for (size_t k = 0; k < sizeof good / sizeof *good; k++)
-    ck_assert_msg(uw_parse_real(good[k].text, &value) && value == good[k].value, "%s", good[k].text);
-  for (size_t k = 0; k < sizeof bad / sizeof *bad; k++) ck_assert_msg(!uw_parse_real(bad[k], &value), "%s", bad[k]);
+    ck_assert_msg(uw_parse_real(good[k].text, &value) && value == good[k].value, "%s",
+                  good[k].text);
+  for (size_t k = 0; k < sizeof bad / sizeof *bad; k++)
+    ck_assert_msg(!uw_parse_real(bad[k], &value), "%s", bad[k]);
   ck_assert(uw_parse_integer("-9223372036854775807", &whole) && whole == -INT64_MAX);
   ck_assert(!uw_parse_integer("9223372036854775808", &whole));
 }
@@ -55,15 +61,21 @@ static void check_two_lines(const char *name, const char *bytes, size_t size) {
 }
 
 #define CHECK_TWO_LINES(bytes)                                                                     \
-  (check_two_lines("plain", bytes, sizeof(bytes) - 1), check_two_lines("packed.gz", bytes, sizeof(bytes) - 1))
+  (check_two_lines("plain", bytes, sizeof(bytes) - 1),                                             \
+   check_two_lines("packed.gz", bytes, sizeof(bytes) - 1))
 
 START_TEST(every_encoding_gives_the_same_lines) {
   CHECK_TWO_LINES("Fl\xc3\xbcgel\n-1");
-  CHECK_TWO_LINES("\xef\xbb\xbf\tFl\xc3\xbcgel \r\n\xe2\x88\x92" "1\xc2\xa0\r\n");
+  CHECK_TWO_LINES("\xef\xbb\xbf\tFl\xc3\xbcgel \r\n\xe2\x88\x92"
+                  "1\xc2\xa0\r\n");
   CHECK_TWO_LINES("Fl\xfcgel\r-1\x1a");
-  CHECK_TWO_LINES("\xff\xfe" "F\0l\0\xfc\0g\0e\0l\0\r\0\n\0-\0" "1\0");
-  CHECK_TWO_LINES("\xfe\xff\0F\0l\0\xfc\0g\0e\0l\0\n\0-\0" "1");
-  CHECK_TWO_LINES("F\0l\0\xfc\0g\0e\0l\0\n\0-\0" "1\0");
+  CHECK_TWO_LINES("\xff\xfe"
+                  "F\0l\0\xfc\0g\0e\0l\0\r\0\n\0-\0"
+                  "1\0");
+  CHECK_TWO_LINES("\xfe\xff\0F\0l\0\xfc\0g\0e\0l\0\n\0-\0"
+                  "1");
+  CHECK_TWO_LINES("F\0l\0\xfc\0g\0e\0l\0\n\0-\0"
+                  "1\0");
 }
 END_TEST
 
@@ -96,7 +108,9 @@ static uw_status sum_of(const char *text, bool commas_separate, double *sum) {
 }
 
 START_TEST(commas_are_read_rightly_or_named) {
-  static const char *const four[] = {"1,5 2,5", "1,5;2,5", "1.5,2.5", "1.5, 2.5", "1,3", "1, 3", "\"1,5\",\"2,5\"", "\"1\",\"3\"", "2*1.5 # two\n\n1"};
+  static const char *const four[] = {
+      "1,5 2,5", "1,5;2,5",           "1.5,2.5",         "1.5, 2.5",    "1,3",
+      "1, 3",    "1,\"1,5\",\"1,5\"", "\"1,5\",\"2,5\"", "\"1\",\"3\"", "2*1.5 # two\n\n1"};
   double sum;
   for (size_t k = 0; k < sizeof four / sizeof *four; k++) {
     ck_ok(sum_of(four[k], true, &sum));
@@ -104,8 +118,10 @@ START_TEST(commas_are_read_rightly_or_named) {
   }
   ck_ok(sum_of("1,5\n2,5", false, &sum));
   ck_assert(sum == 4);
-  ck_fails(sum_of("0.5\n1,234", false, &sum), UW_ERROR_INPUT, "line 2: '1,234' and an earlier number mix");
-  ck_fails(sum_of("1\n\nNaN", false, &sum), UW_ERROR_INPUT, "line 3: expected a number, found 'NaN'");
+  ck_fails(sum_of("0.5\n1,234", false, &sum), UW_ERROR_INPUT,
+           "line 2: '1,234' and an earlier number mix");
+  ck_fails(sum_of("1\n\nNaN", false, &sum), UW_ERROR_INPUT,
+           "line 3: expected a number, found 'NaN'");
 }
 END_TEST
 

@@ -21,7 +21,8 @@ START_TEST(sections_stand_in_rank_order) {
   ck_ok(uw_make_folder(WORLD, uw_test_path("a b/c"), &error));
   ck_ok(uw_output_open(WORLD, path, &out, &error));
   for (int section = 0; section < 2; section++) {
-    for (int64_t k = mine.begin; k < mine.end; k++) uw_output_print(out, "%*lld\n", k == 7 ? 999 : 12, (long long)k + section * EACH);
+    for (int64_t k = mine.begin; k < mine.end; k++)
+      uw_output_print(out, "%*lld\n", k == 7 ? 999 : 12, (long long)k + section * EACH);
     uw_output_section(out);
   }
   ck_ok(uw_output_close(out, &error));
@@ -58,7 +59,8 @@ START_TEST(a_failed_write_leaves_the_old_file) {
   ck_assert_int_eq(load(path).size, 3);
   ck_assert_int_eq(count_files("kept*"), 1);
 
-  ck_fails(uw_output_open(WORLD, uw_test_path("absent/file"), &out, &error), UW_ERROR_WRITE, "absent/file");
+  ck_fails(uw_output_open(WORLD, uw_test_path("absent/file"), &out, &error), UW_ERROR_WRITE,
+           "absent/file");
   ck_fails(uw_make_folder(WORLD, uw_test_path("kept/below"), &error), UW_ERROR_WRITE, "kept/below");
 }
 END_TEST

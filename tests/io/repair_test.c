@@ -19,7 +19,8 @@ static uw_grid make_box(uw_box box) {
 
 /* Every cell gets points of its own, rounded to single precision in every other cell. */
 START_TEST(loose_cells_are_sewn_together) {
-  uw_grid box = make_box((uw_box){.dim = _i, .intervals = {4, 3, 3}, .fill = UW_BOX_MIXED, .jitter = 0.15, .stretch = 100});
+  uw_grid box = make_box((uw_box){
+      .dim = _i, .intervals = {4, 3, 3}, .fill = UW_BOX_MIXED, .jitter = 0.15, .stretch = 100});
   uw_grid loose = {.dim = _i};
   int marker;
   int64_t cells = 0;
@@ -29,7 +30,8 @@ START_TEST(loose_cells_are_sewn_together) {
     int64_t nodes[8];
     for (int k = 0; k < uw_shapes[shape].nodes; k++) {
       double x[3];
-      memcpy(x, box.x + _i * box.elements[shape].nodes[e * uw_shapes[shape].nodes + k], _i * sizeof *x);
+      memcpy(x, box.x + _i * box.elements[shape].nodes[e * uw_shapes[shape].nodes + k],
+             _i * sizeof *x);
       for (int d = 0; d < _i && e % 2; d++) x[d] = (float)x[d];
       nodes[k] = loose.points;
       ck_ok(uw_grid_add_point(&loose, x, &error));
@@ -56,8 +58,9 @@ END_TEST
 
 /* Four blocks round a plate from x = 0.5 to 1.5, which a seam crosses at x = 1. */
 START_TEST(a_wall_of_no_thickness_keeps_its_sides) {
-  save_text("plate.nmf", "4\n1 3 2 1\n2 3 2 1\n3 3 2 1\n4 3 2 1\n"
-                         "viscous 1 5 1 1 2 3\nviscous 2 5 1 1 1 2\nviscous 3 5 1 1 2 3\nviscous 4 5 1 1 1 2\n");
+  save_text("plate.nmf",
+            "4\n1 3 2 1\n2 3 2 1\n3 3 2 1\n4 3 2 1\n"
+            "viscous 1 5 1 1 2 3\nviscous 2 5 1 1 1 2\nviscous 3 5 1 1 2 3\nviscous 4 5 1 1 1 2\n");
   const char *path = save_text("plate.p2d", "4\n3 2 3 2 3 2 3 2\n"
                                             "0 .5 1 0 .5 1 3*0 3*1\n1 1.5 2 1 1.5 2 3*0 3*1\n"
                                             "0 .5 1 0 .5 1 3*0 3*-1\n1 1.5 2 1 1.5 2 3*0 3*-1\n");
@@ -69,13 +72,16 @@ END_TEST
 START_TEST(collapsed_cells_are_accepted) {
   uw_grid box = make_box((uw_box){.dim = 3, .intervals = {3, 2, 2}});
   for (int64_t p = 0; p < box.points; p++) box.x[3 * p + 1] *= box.x[3 * p];
-  check_mesh(save_grid(&box), 3, 30, 12, 0.5, "xmax:4:farfield ymin:6:farfield ymax:6:farfield zmin:6:farfield zmax:6:farfield ");
+  check_mesh(save_grid(&box), 3, 30, 12, 0.5,
+             "xmax:4:farfield ymin:6:farfield ymax:6:farfield zmin:6:farfield zmax:6:farfield ");
 }
 END_TEST
 
 START_TEST(one_layer_becomes_2d) {
-  uw_grid box = make_box((uw_box){.dim = 3, .intervals = {4, 3, 1}, .size = {2, 1, 0.1}, .fill = UW_BOX_PRISMS});
-  check_mesh(save_grid(&box), 2, 20, 24, 2, "xmin:3:farfield xmax:3:farfield ymin:4:farfield ymax:4:farfield ");
+  uw_grid box = make_box(
+      (uw_box){.dim = 3, .intervals = {4, 3, 1}, .size = {2, 1, 0.1}, .fill = UW_BOX_PRISMS});
+  check_mesh(save_grid(&box), 2, 20, 24, 2,
+             "xmin:3:farfield xmax:3:farfield ymin:4:farfield ymax:4:farfield ");
   box = make_box((uw_box){.dim = 3, .intervals = {1, 4, 3}, .size = {7, 1, 3}});
   check_mesh(save_grid(&box), 2, 20, 12, 3, NULL);
   /* A layer that leans is no extrusion. */

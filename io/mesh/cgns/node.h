@@ -37,7 +37,7 @@ uw_status uw_cgns_children(uw_cgns_file *file, const uw_cgns_node *parent, uw_po
 const uw_cgns_node *uw_cgns_find(uw_cgns_list list, const char *name_or_label);
 
 #define UW_CGNS_EACH(item, list, wanted)                                                           \
-  for (const uw_cgns_node *(item) = (list).node; (item) < (list).node + (list).count; (item)++)      \
+  for (const uw_cgns_node *(item) = (list).node; (item) < (list).node + (list).count; (item)++)    \
     if (strcmp((item)->label, wanted) == 0)
 
 /* A node's text, cut to 64 bytes; "" for a NULL node or one without text. */

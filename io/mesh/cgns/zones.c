@@ -118,8 +118,8 @@ static uw_status read_zone(uw_cgns_reader *r, const uw_cgns_zone *zone, bool nam
   UW_TRY(uw_cgns_boundaries(r, zone, &scratch, &count, &boundaries));
   if (!zone->structured) return uw_cgns_sections(r, zone, count, boundaries);
   for (int k = 0; k < count; k++) UW_TRY(add_patch(r, zone, &boundaries[k]));
-  UW_TRY(uw_index_box_add(in, &zone->block, uw_block_box(&zone->block), zone->first_cell, r->my_cells, -1,
-                    r->grid));
+  UW_TRY(uw_index_box_add(in, &zone->block, uw_block_box(&zone->block), zone->first_cell,
+                          r->my_cells, -1, r->grid));
   return uw_block_add_sides(in, &zone->block, named ? zone->name : "block", r->share, r->grid);
 }
 
