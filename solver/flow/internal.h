@@ -62,6 +62,9 @@ uw_status uw_check_conditions(const uw_conditions *conditions, int dim, uw_error
 uw_physics uw_physics_of(const uw_conditions *conditions);
 uw_stream uw_stream_of(const uw_conditions *conditions);
 
+/* values.c: the magnitude of the vorticity at an owned point of the current state. */
+double uw_vorticity(const uw_flow *flow, int32_t point);
+
 /* shares.c: local. */
 uw_status uw_build_shares(uw_flow *flow, uw_error *error);
 

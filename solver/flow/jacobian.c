@@ -64,8 +64,7 @@ static void assemble_rows(const row_set *rows) {
                   .damped = jacobian->damped,
                   .find = find_block,
                   .context = rows,
-                  .equation_stride = a->transposed ? 1 : block,
-                  .unknown_stride = a->transposed ? block : 1};
+                  .transposed = a->transposed};
   for (star.point = 0; star.point < flow->data.domain->owned; star.point++) {
     const int32_t *edges = a->pattern.star_start + star.point;
     star.edge = a->pattern.star_edge + edges[0];

@@ -128,7 +128,7 @@ typedef struct {
   /* Where to add d(equations of one point)/d(unknowns of another), or NULL to skip it. */
   double *(*find)(const void *context, int32_t equations, int32_t unknowns);
   const void *context;
-  int equation_stride, unknown_stride;
+  bool transposed;
 } uw_star;
 typedef void uw_block_kernel(const uw_scheme_data *, const uw_star *, const uw_fields *);
 

@@ -8,11 +8,14 @@
 #include <math.h>
 
 #define FIRST_CFL 10
-#define LARGEST_CFL 1e14
 #define LEAST_CFL 1e-3
-#define LARGEST_CHANGE 0.3 /* of density and energy, in one step */
-#define LEAST_FRACTION 0.03
-#define NEWTON_FLOOR 0.12
+#define LARGEST_CFL 1e14
+#define LARGEST_CHANGE 0.3  /* of a point's density or internal energy, in one step */
+#define LARGEST_RISE 1.2    /* of the unsteady residual over the last steady one */
+#define LEAST_FRACTION 0.03 /* of a step that is worth taking */
+#define PERTURBATION 3e-6   /* in the differences: the largest change of any unknown */
+#define NEWTON_FLOOR 0.12   /* of JST's compact Jacobian, which meets rougher states than A1 does */
+#define PRODUCTION 0.1355   /* the turbulence's growth rate over the vorticity */
 
 typedef struct {
   uw_flow *flow;
@@ -21,20 +24,19 @@ typedef struct {
   int block, dim;
   int64_t unknowns;
   uw_jacobian compact;
-  bool set_up;
+  bool set_up, stale;
   double cfl, norm;
   double *w, *r, *force;
   double *shift, *step; /* V / dt per unknown; the Newton step's negative */
-  double *trial, *trial_r;
+  double *trial, *trial_r, *unsteady;
 } newton;
 
-#define EACH_UNKNOWN(n, k)                                                                         \
-  _Pragma("omp parallel for simd schedule(static)") for (int64_t k = 0; (k) < (n)->unknowns; (k)++)
-
-static double largest_of(const newton *n, double value) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, n->comm);
-  return value;
-}
+// clang-format off
+#define EACH_UNKNOWN(n) \
+  _Pragma("omp parallel for simd schedule(static)") for (int64_t k = 0; k < (n)->unknowns; k++)
+#define EACH_POINT(n) \
+  _Pragma("omp parallel for schedule(static)") for (int32_t i = 0; i < (n)->flow->data.domain->owned; i++)
+// clang-format on
 
 static int multiply(void *context, int count, const double *const *xs, double *const *ys) {
   const newton *n = context;
@@ -43,24 +45,39 @@ static int multiply(void *context, int count, const double *const *xs, double *c
     double *y = ys[v], size = 0;
 #pragma omp parallel for simd schedule(static) reduction(max : size)
     for (int64_t k = 0; k < n->unknowns; k++) size = fabs(x[k]) > size ? fabs(x[k]) : size;
-    size = largest_of(n, size);
-    const double h = size > 1e-250 ? 3e-6 / size : 1, inverse = 1 / h;
-    EACH_UNKNOWN(n, k) n->trial[k] = n->w[k] + h * x[k];
+    MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPI_DOUBLE, MPI_MAX, n->comm);
+    const double h = size > 1e-250 ? PERTURBATION / size : 1, inverse = 1 / h;
+    EACH_UNKNOWN(n) n->trial[k] = n->w[k] + h * x[k];
     uw_flow_residual(n->flow, n->trial, y, NULL);
-    EACH_UNKNOWN(n, k) y[k] = (y[k] - n->r[k]) * inverse + n->shift[k] * x[k];
+    EACH_UNKNOWN(n) y[k] = (y[k] - n->r[k]) * inverse + n->shift[k] * x[k];
   }
   return 0;
 }
 
-static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
-  double *scale = n->step;
+/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong
+ * way. So its equation gets a shorter one, which gives way as the local residual vanishes. */
+static void set_time_steps(const newton *n) {
+  double *scale = n->unsteady;
   uw_flow_time_scale(n->flow, scale);
-  EACH_UNKNOWN(n, k) n->shift[k] = scale[k / n->block] / n->cfl;
-  UW_TRY(uw_jacobian_assemble(&n->compact, n->shift, error));
-  const uw_matrix *a1 = &n->compact.matrix;
-  uw_status status = n->set_up ? uw_solver_refresh(n->linear, a1) : uw_solver_setup(n->linear, a1);
-  n->set_up = status == UW_OK;
-  EACH_UNKNOWN(n, k) n->step[k] = 0;
+  EACH_POINT(n) {
+    const int64_t first = (int64_t)n->block * i, last = first + n->block - 1;
+    for (int64_t k = first; k <= last; k++) n->shift[k] = scale[i] / n->cfl;
+    if (n->block == n->dim + 2) continue;
+    const double growth = PRODUCTION * uw_vorticity(n->flow, i) * n->flow->metrics->volume[i];
+    const double unrest = fabs(n->r[last]) / (fabs(n->w[last]) + 1 / UW_TURBULENCE_SCALE);
+    n->shift[last] += 2 * fmin(growth, unrest);
+  }
+}
+
+static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
+  set_time_steps(n);
+  uw_status status = UW_OK;
+  if (n->stale || !n->set_up) {
+    UW_TRY(uw_jacobian_assemble(&n->compact, n->shift, error));
+    status = (n->set_up ? uw_solver_refresh : uw_solver_setup)(n->linear, &n->compact.matrix);
+    n->set_up = status == UW_OK;
+  }
+  EACH_UNKNOWN(n) n->step[k] = 0;
   if (status == UW_OK) status = uw_solver_set_product(n->linear, multiply, n);
   if (status == UW_OK) status = uw_solver_apply(n->linear, n->r, n->step, result);
   if (status != UW_ERROR_NUMERIC) return uw_solver_relay(n->linear, status, error);
@@ -68,55 +85,78 @@ static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
   return UW_OK;
 }
 
-/* The share of the step that changes no density or energy by too much. */
-static double physical_fraction(const newton *n) {
-  double change = 0;
-#pragma omp parallel for schedule(static) reduction(max : change)
-  for (int64_t k = 0; k < n->unknowns; k += n->block) {
-    const int64_t e = k + n->dim + 1;
-    change = fmax(change, fmax(fabs(n->step[k] / n->w[k]), fabs(n->step[e] / n->w[e])));
+/* Shortens the step point by point, so that one violent point does not hold back the rest. */
+static void limit_step(const newton *n) {
+  const int energy = n->dim + 1;
+  EACH_POINT(n) {
+    const double *w = n->w + (int64_t)n->block * i;
+    double *d = n->step + (int64_t)n->block * i, heat = w[energy], d_heat = d[energy], push = 0;
+    for (int k = 1; k < energy; k++) {
+      const double u = w[k] / w[0];
+      heat -= 0.5 * u * w[k];
+      d_heat -= u * (d[k] - 0.5 * u * d[0]);
+      push += d[k] * d[k];
+    }
+    const double change =
+        fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
+    if (change > LARGEST_CHANGE)
+      for (int v = 0; v < n->block; v++) d[v] *= LARGEST_CHANGE / change;
+    if (n->flow->conditions.model == UW_SA_EDWARDS)
+      d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
   }
-  return fmin(1, LARGEST_CHANGE / largest_of(n, change));
 }
 
 /* The norm of the unsteady residual after this share of the step. Leaves R in trial_r. */
-static double try_step(const newton *n, double fraction, double *unsteady) {
-  EACH_UNKNOWN(n, k) n->trial[k] = n->w[k] - fraction * n->step[k];
-  if (n->flow->conditions.model == UW_SA_EDWARDS)
-    for (int64_t k = n->block - 1; k < n->unknowns; k += n->block)
-      n->trial[k] = fmax(n->trial[k], 0.1 * n->w[k]);
+static double try_step(const newton *n, double fraction) {
+  EACH_UNKNOWN(n) n->trial[k] = n->w[k] - fraction * n->step[k];
   uw_flow_residual(n->flow, n->trial, n->trial_r, n->force);
-  EACH_UNKNOWN(n, k) unsteady[k] = n->trial_r[k] + n->shift[k] * (n->trial[k] - n->w[k]);
-  return uw_flow_norm(n->flow, unsteady);
+  EACH_UNKNOWN(n) n->unsteady[k] = n->trial_r[k] - fraction * n->shift[k] * n->step[k];
+  return uw_flow_norm(n->flow, n->unsteady);
 }
 
 /* Returns the share of the step that it took, and leaves w as the current state. */
-static double take_step(newton *n, double linear_residual, double *scratch) {
-  double fraction = linear_residual < 0.7 ? physical_fraction(n) : 0;
-  while (fraction > LEAST_FRACTION && !(try_step(n, fraction, scratch) < 1.2 * n->norm))
-    fraction *= 0.5;
-  if (!(fraction > LEAST_FRACTION)) {
+static double take_step(newton *n, double linear_residual) {
+  double fraction = linear_residual < 0.7 ? 1 : 0;
+  limit_step(n);
+  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm))
+    fraction /= 2;
+  if (fraction <= LEAST_FRACTION) {
     uw_flow_residual(n->flow, n->w, n->r, n->force);
     return 0;
   }
-  EACH_UNKNOWN(n, k) n->w[k] = n->trial[k], n->r[k] = n->trial_r[k];
+  EACH_UNKNOWN(n) n->w[k] = n->trial[k], n->r[k] = n->trial_r[k];
   n->norm = uw_flow_norm(n->flow, n->r);
   return fraction;
 }
 
-static double cfl_factor(double fraction, double linear_residual) {
-  if (fraction == 1 && linear_residual < 0.1) return 2;
-  return fraction > 0.3 ? 1 : fraction > 0 ? 0.5 : 0.2;
+/* `gain` is the factor by which the step has cut the residual. */
+static double cfl_factor(double fraction, double linear_residual, double gain) {
+  if (fraction < 1) return fraction > 0.3 ? 1 : fraction > 0 ? 0.5 : 0.2;
+  if (linear_residual < 0.1) return fmin(fmax(gain, 2), 10);
+  return linear_residual < 0.3 ? 1.4 : 0.7;
 }
 
-static uw_status iterate(newton *n, const uw_steady_options *options, double *scratch,
-                         uw_steady_result *result, uw_error *error) {
+static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
+  uw_result linear;
+  UW_TRY(solve_for_step(n, &linear, error));
+  const double before = n->norm;
+  step->linear_iterations = linear.iterations;
+  step->fraction = take_step(n, linear.residual);
+  n->cfl =
+      fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
+  /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
+  n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
+  return UW_OK;
+}
+
+static uw_status iterate(newton *n, const uw_steady_options *options, uw_steady_result *result,
+                         uw_error *error) {
   const double reference = uw_steady_reference(n->flow, n->trial, n->trial_r);
   uw_flow_residual(n->flow, n->w, n->r, n->force);
   n->norm = uw_flow_norm(n->flow, n->r);
-  uw_steady_step step = {.w = n->w, .force = n->force};
-  for (;; step.step++) {
+  for (uw_steady_step step = {.w = n->w, .force = n->force};; step.step++) {
     result->steps = step.step;
+    result->linear_iterations += step.linear_iterations;
     result->residual = step.residual = n->norm / reference;
     result->cfl = step.cfl = n->cfl;
     const bool interrupted = options->monitor && options->monitor(options->context, &step);
@@ -127,29 +167,27 @@ static uw_status iterate(newton *n, const uw_steady_options *options, double *sc
                      : n->cfl < LEAST_CFL       ? UW_REASON_STAGNATION
                                                 : UW_REASON_ITERATIONS;
     if (result->reason != UW_REASON_ITERATIONS || step.step >= options->max_steps) return UW_OK;
-
-    uw_result linear;
-    UW_TRY(solve_for_step(n, &linear, error));
-    result->linear_iterations += step.linear_iterations = linear.iterations;
-    step.fraction = take_step(n, linear.residual, scratch);
-    n->cfl = fmin(n->cfl * cfl_factor(step.fraction, linear.residual), LARGEST_CFL);
+    UW_TRY(advance(n, &step, error));
   }
 }
 
 static uw_status run(newton *n, const uw_steady_options *options, uw_steady_result *result,
                      uw_error *error) {
+  /* A linear solve that struggles is cured by a shorter time step, not by a stronger solver. */
+  static const char *const settings[][2] = {
+      {"tolerance", "0.02"}, {"max_iterations", "120"}, {"adapt", "off"}};
+  for (size_t k = 0; k < sizeof settings / sizeof *settings; k++)
+    UW_TRY(uw_solver_relay(n->linear,
+                           uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
   UW_SCRATCH(pool);
-  double *scratch,
-      **const vectors[] = {&n->r, &n->force, &n->shift, &n->step, &n->trial, &n->trial_r, &scratch};
+  double **const vectors[] = {&n->r,     &n->force,   &n->shift,   &n->step,
+                              &n->trial, &n->trial_r, &n->unsteady};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = UW_NEW(&pool, double, n->unknowns);
   UW_TRY(uw_agree_allocated(n->comm, &pool, error));
-  UW_TRY(uw_solver_relay(n->linear, uw_solver_set_option(n->linear, "tolerance", "0.02"), error));
-  UW_TRY(
-      uw_solver_relay(n->linear, uw_solver_set_option(n->linear, "max_iterations", "120"), error));
   UW_TRY(uw_jacobian_create(n->flow, UW_JACOBIAN_COMPACT, false, &n->compact, error));
   n->compact.floor = NEWTON_FLOOR;
-  UW_TRY(iterate(n, options, scratch, result, error));
+  UW_TRY(iterate(n, options, result, error));
   uw_steady_locate(n->flow, n->r, result);
   return UW_OK;
 }
@@ -164,6 +202,7 @@ uw_status uw_newton(uw_flow *flow, uw_solver *linear, const uw_steady_options *o
               .block = flow->data.block,
               .dim = domain->dim,
               .unknowns = (int64_t)flow->data.block * domain->owned,
+              .stale = true,
               .cfl = options->cfl > 0 ? options->cfl : FIRST_CFL,
               .w = w};
   *result = (uw_steady_result){0};

@@ -42,6 +42,15 @@ uw_point_values uw_flow_values(const uw_flow *flow, int32_t point) {
   return v;
 }
 
+double uw_vorticity(const uw_flow *flow, int32_t point) {
+  const int dim = flow->data.domain->dim;
+  const double *gradient = flow->fields.near + (size_t)flow->data.near_stride * point;
+  double square = 0;
+  for (int v = 1; v < dim; v++)
+    for (int k = 0; k < v; k++) square += pow(gradient[v * dim + k] - gradient[k * dim + v], 2);
+  return sqrt(square);
+}
+
 /* The fastest wave's speed times the area of the face with this record. */
 static double wave_rate(const uw_flow *flow, const double *normal, int32_t a, int32_t b) {
   const int dim = flow->data.domain->dim;

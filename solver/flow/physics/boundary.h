@@ -19,7 +19,8 @@ typedef struct {
  * has the inner gas at its own pressure. */
 PURE boundary_terms boundary_terms_of(const state *s, const patch_geometry *patch,
                                       const stream *far) {
-  boundary_terms t = {.inner = gas_of(s), .face.area = length(patch->normal)};
+  boundary_terms t = {
+      .inner = gas_of(s), .face.area = length(patch->normal), .face.stoutness = splat(0.1)};
   EACH(k, DIM) t.face.normal[k] = patch->normal[k];
   t.inlet = below(ZERO, patch->inlet);
   t.outlet = below(ZERO, patch->outlet);

@@ -8,6 +8,7 @@
 typedef struct {
   real normal[DIM], span[DIM], area;
   real reach;     /* 1 / (normal . span): turns a difference along the edge into a gradient */
+  real stoutness; /* near 0 for a face that is large for its edge, as across a boundary layer */
   real viscosity; /* of the free stream */
 } face;
 
@@ -15,9 +16,13 @@ typedef struct {
 #define LEAST_COSINE 0.05
 
 PURE face face_of(const edge_geometry *edge, real viscosity) {
-  face f = {.area = length(edge->normal), .viscosity = viscosity};
+  face f;
+  f.area = length(edge->normal);
+  f.viscosity = viscosity;
   EACH(k, DIM) f.normal[k] = edge->normal[k], f.span[k] = edge->span[k];
-  f.reach = 1 / larger(dot(f.normal, f.span), LEAST_COSINE * f.area * length(f.span));
+  const real span = length(f.span), section = DIM == 2 ? span : span * span;
+  f.reach = 1 / larger(dot(f.normal, f.span), LEAST_COSINE * f.area * span);
+  f.stoutness = section / (section + f.area);
   return f;
 }
 
@@ -26,8 +31,9 @@ PURE void face_reverse(const face *f, const face *bar, edge_geometry *edge_bar) 
   const mask limited = below(dot(f->normal, f->span), LEAST_COSINE * f->area * span);
   const real dot_bar = choose(limited, ZERO, product_bar);
   const real limit_bar = choose(limited, LEAST_COSINE * product_bar, ZERO);
-  const real along_normal = (bar->area + limit_bar * span) / f->area;
-  const real along_span = limit_bar * f->area / span;
+  const real log_bar = bar->stoutness * f->stoutness * (1 - f->stoutness);
+  const real along_normal = (bar->area + limit_bar * span - log_bar / f->area) / f->area;
+  const real along_span = (limit_bar * f->area + (DIM - 1) * log_bar / span) / span;
   EACH(k, DIM) {
     edge_bar->normal[k] += bar->normal[k] + dot_bar * f->span[k] + along_normal * f->normal[k];
     edge_bar->span[k] += bar->span[k] + dot_bar * f->normal[k] + along_span * f->span[k];
@@ -42,7 +48,9 @@ typedef struct {
 } side;
 
 PURE side side_of(gas g, const face *f) {
-  side s = {.gas = g, .un = dot(g.u, f->normal)};
+  side s;
+  s.gas = g;
+  s.un = dot(g.u, f->normal);
   carried_of(&g, s.carried);
   return s;
 }

@@ -15,7 +15,9 @@ typedef struct {
 } jst_terms;
 
 PURE jst_terms jst_terms_of(const uw_physics *physics, const ends *e, const face *f) {
-  jst_terms t = {.a = side_of(gas_of(&e->a), f), .b = side_of(gas_of(&e->b), f)};
+  jst_terms t;
+  t.a = side_of(gas_of(&e->a), f);
+  t.b = side_of(gas_of(&e->b), f);
   t.un = 0.5 * (t.a.un + t.b.un);
   t.sound = 0.5 * (e->a.c + e->b.c) * f->area;
   t.speed = soft_abs(t.un, JST_SPEED_WIDTH * t.sound);

@@ -1,12 +1,18 @@
 /* Gradients, Laplacians and the shock sensor: summed over edges, mirrored at symmetry planes, and
- * finished point by point. The least-squares fit weights an edge by its inverse length, which gives
- * the central difference on a stretched structured grid and keeps the normal equations sound. */
+ * finished point by point.
+ *
+ * The least-squares fit is unweighted. A weighted one finds the true gradient across a curved
+ * boundary layer, and then extrapolates it along chords that cut below the layer. */
 #ifndef UW_PHYSICS_NEIGHBOURHOOD_H
 #define UW_PHYSICS_NEIGHBOURHOOD_H
 
 #include "solver/flow/physics/state.h"
 
 #define SENSOR_WIDTH 1e-4
+
+/* This share of the trace is added to the diagonal of the normal equations. It bounds their
+ * condition, and fades the slope across cells with an aspect ratio over 1e4. */
+#define FIT_RIDGE 1e-8
 
 PURE void difference_sums(const gas *a, const gas *b, const real *weight, neighbourhood *at_a,
                           neighbourhood *at_b) {
@@ -41,13 +47,12 @@ PURE void difference_sums_reverse(const gas *a, const gas *b, const real *weight
 
 PURE void fit_sums(const gas *a, const gas *b, const edge_geometry *edge, neighbourhood *at_a,
                    neighbourhood *at_b) {
-  const real inverse = 1 / length(edge->span);
   EACH(k, DIM) {
-    const real for_a = edge->weight[0] * inverse * edge->span[k];
-    const real for_b = edge->weight[1] * inverse * edge->span[k];
+    const real for_a = edge->weight[0] * edge->span[k];
+    const real for_b = edge->weight[1] * edge->span[k];
     EACH(v, MEAN) {
-      at_a->slope[v][k] = for_a * (b->all[v] - a->all[v]);
-      at_b->slope[v][k] = for_b * (b->all[v] - a->all[v]);
+      at_a->slope[v][k] = for_a * (PART(b, v) - PART(a, v));
+      at_b->slope[v][k] = for_b * (PART(b, v) - PART(a, v));
     }
     EACH(v, DIM) at_a->moment[v][k] = for_a * edge->span[v];
     EACH(v, DIM) at_b->moment[v][k] = for_b * edge->span[v];
@@ -57,15 +62,14 @@ PURE void fit_sums(const gas *a, const gas *b, const edge_geometry *edge, neighb
 PURE void fit_sums_reverse(const gas *a, const gas *b, const edge_geometry *edge,
                            const neighbourhood *at_a, const neighbourhood *at_b, gas *a_bar,
                            gas *b_bar, edge_geometry *edge_bar) {
-  const real inverse = 1 / length(edge->span);
-  const real of_a = edge->weight[0] * inverse, of_b = edge->weight[1] * inverse;
+  const real of_a = edge->weight[0], of_b = edge->weight[1];
   real span_bar[DIM] = {0};
   EACH(v, MEAN) {
     real slope_bar[DIM];
     EACH(k, DIM) slope_bar[k] = of_a * at_a->slope[v][k] + of_b * at_b->slope[v][k];
-    a_bar->all[v] -= dot(slope_bar, edge->span);
-    b_bar->all[v] += dot(slope_bar, edge->span);
-    EACH(k, DIM) span_bar[k] += slope_bar[k] * (b->all[v] - a->all[v]);
+    PART(a_bar, v) -= dot(slope_bar, edge->span);
+    PART(b_bar, v) += dot(slope_bar, edge->span);
+    EACH(k, DIM) span_bar[k] += slope_bar[k] * (PART(b, v) - PART(a, v));
   }
   if (!edge_bar) return;
   EACH(v, DIM) EACH(k, DIM) {
@@ -73,8 +77,7 @@ PURE void fit_sums_reverse(const gas *a, const gas *b, const edge_geometry *edge
     span_bar[k] += moment_bar * edge->span[v];
     edge_bar->span[v] += moment_bar * edge->span[k];
   }
-  const real along = dot(span_bar, edge->span) * inverse * inverse;
-  EACH(k, DIM) edge_bar->span[k] += span_bar[k] - along * edge->span[k];
+  EACH(k, DIM) edge_bar->span[k] += span_bar[k];
 }
 
 /* Sets what one edge adds to the sums of its ends. */
@@ -151,18 +154,26 @@ static inline void mirror_sums(const uw_physics *physics, const uw_constraint *c
   }
 }
 
-PURE void invert(real m[DIM][DIM]) {
-  real cofactor[DIM][DIM];
-#if UW_DIM == 2
-  EACH(v, 2) EACH(k, 2) cofactor[v][k] = v == k ? m[1 - v][1 - k] : -m[1 - v][1 - k];
-#else
-  EACH(v, 3) EACH(k, 3) {
-    const int v1 = (v + 1) % 3, v2 = (v + 2) % 3, k1 = (k + 1) % 3, k2 = (k + 2) % 3;
-    cofactor[v][k] = m[v1][k1] * m[v2][k2] - m[v1][k2] * m[v2][k1];
+/* L D L^T in place, with 1 / D on the diagonal. An explicit inverse would magnify round-off by the
+ * square of the aspect ratio. */
+PURE void factor_moments(real m[DIM][DIM]) {
+  real trace = ZERO;
+  EACH(k, DIM) trace += m[k][k];
+  EACH(k, DIM) m[k][k] += FIT_RIDGE * trace;
+  EACH(k, DIM) {
+    m[k][k] = 1 / m[k][k];
+    for (int row = DIM - 1; row > k; row--) {
+      const real factor = m[row][k] * m[k][k];
+      for (int j = k + 1; j <= row; j++) m[row][j] -= factor * m[j][k];
+      m[row][k] = factor;
+    }
   }
-#endif
-  const real inverse = 1 / dot(m[0], cofactor[0]);
-  EACH(v, DIM) EACH(k, DIM) m[k][v] = cofactor[v][k] * inverse;
+}
+
+PURE void solve_moments(const real m[DIM][DIM], real *x) {
+  EACH(row, DIM) EACH(k, row) x[row] -= m[row][k] * x[k];
+  EACH(k, DIM) x[k] *= m[k][k];
+  for (int row = DIM - 1; row > 0; row--) EACH(k, row) x[k] -= m[row][k] * x[row];
 }
 
 /* Turns sums into gradients and the sensor, in place. */
@@ -173,12 +184,8 @@ PURE void finish_sums(const uw_physics *physics, const cell_geometry *cell, neig
     near->sensor = soft_abs(near->rise / near->level, splat(SENSOR_WIDTH));
     return;
   }
-  invert(near->moment);
-  EACH(v, MEAN) {
-    real slope[DIM];
-    EACH(k, DIM) slope[k] = dot(near->moment[k], near->slope[v]);
-    EACH(k, DIM) near->slope[v][k] = slope[k];
-  }
+  factor_moments(near->moment);
+  EACH(v, MEAN) solve_moments(near->moment, near->slope[v]);
 }
 
 /* Turns the adjoint of the finished neighbourhood into that of its sums, in place. */
@@ -197,12 +204,12 @@ PURE void finish_sums_reverse(const uw_physics *physics, const cell_geometry *ce
     return;
   }
   EACH(v, DIM) EACH(k, DIM) bar->moment[v][k] = ZERO;
-  EACH(v, MEAN) {
-    real sum_bar[DIM] = {0};
-    EACH(k, DIM) EACH(j, DIM) sum_bar[j] += near->moment[k][j] * bar->slope[v][k];
-    EACH(k, DIM) bar->slope[v][k] = sum_bar[k];
-    if (cell_bar) EACH(j, DIM) EACH(k, DIM) bar->moment[j][k] -= sum_bar[j] * near->slope[v][k];
-  }
+  EACH(v, MEAN) solve_moments(near->moment, bar->slope[v]);
+  if (!cell_bar) return;
+  EACH(v, MEAN) EACH(j, DIM) EACH(k, DIM) bar->moment[j][k] -= bar->slope[v][j] * near->slope[v][k];
+  real trace_bar = ZERO;
+  EACH(k, DIM) trace_bar += FIT_RIDGE * bar->moment[k][k];
+  EACH(k, DIM) bar->moment[k][k] += trace_bar;
 }
 
 #endif

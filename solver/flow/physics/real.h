@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #define PURE static inline __attribute__((always_inline))
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `k` is declared
 #define EACH(k, count) for (int k = 0; (k) < (count); (k)++)
 
 #ifdef UW_COMPLEX

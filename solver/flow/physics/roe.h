@@ -4,21 +4,26 @@
 
 #include "solver/flow/physics/face.h"
 
-/* Shares of the speed of sound. The shear waves get little, or boundary layers would thicken. */
+/* Shares of the speed of sound. The shear waves' falls with the face's stoutness, since across a
+ * boundary layer it would act as a viscosity. */
 #define ROE_ACOUSTIC_WIDTH 0.05
-#define ROE_SHEAR_WIDTH 0.005
+#define ROE_SHEAR_WIDTH 0.05
+#define ROE_LEAST_WIDTH 2e-5
 
 /* |A| dW = shear dW + first (1, u, H) + second (0, normal, un), in Roe's averages. */
 typedef struct {
   side a, b;
   real ratio, of_a, of_b, enthalpy_a, enthalpy_b;
   real rho, u[DIM], enthalpy, c, un, sound;
-  real slow, shear, fast, even, odd;
+  real width, slow, shear, fast, even, odd;
   real pressure_wave, velocity_wave, first, second;
 } roe_terms;
 
 PURE roe_terms roe_terms_of(const gas *a, const gas *b, const face *f) {
-  roe_terms t = {.a = side_of(*a, f), .b = side_of(*b, f), .ratio = root(b->rho / a->rho)};
+  roe_terms t;
+  t.a = side_of(*a, f);
+  t.b = side_of(*b, f);
+  t.ratio = root(b->rho / a->rho);
   t.of_a = 1 / (1 + t.ratio);
   t.of_b = 1 - t.of_a;
   t.enthalpy_a = t.a.carried[ENERGY] / a->rho;
@@ -31,7 +36,8 @@ PURE roe_terms roe_terms_of(const gas *a, const gas *b, const face *f) {
   t.sound = t.c * f->area;
   t.slow = soft_abs(t.un - t.sound, ROE_ACOUSTIC_WIDTH * t.sound);
   t.fast = soft_abs(t.un + t.sound, ROE_ACOUSTIC_WIDTH * t.sound);
-  t.shear = soft_abs(t.un, ROE_SHEAR_WIDTH * t.sound);
+  t.width = ROE_LEAST_WIDTH + ROE_SHEAR_WIDTH * f->stoutness;
+  t.shear = soft_abs(t.un, t.width * t.sound);
   t.even = 0.5 * (t.slow + t.fast) - t.shear;
   t.odd = 0.5 * (t.fast - t.slow);
   t.pressure_wave = (b->p - a->p) / (t.c * t.c);
@@ -65,7 +71,7 @@ PURE void roe_waves_reverse(const roe_terms *t, const face *f, roe_terms *bar, f
   const real down = slow * (t->un - t->sound), up = fast * (t->un + t->sound);
   const real sound_bar = up - down - velocity_bar * t->velocity_wave +
                          t->sound * (ROE_ACOUSTIC_WIDTH * ROE_ACOUSTIC_WIDTH * (slow + fast) +
-                                     ROE_SHEAR_WIDTH * ROE_SHEAR_WIDTH * shear);
+                                     t->width * t->width * shear);
   bar->un += down + up + shear * t->un;
   bar->c =
       sound_bar * f->area + (bar->second * t->second - 2 * pressure_bar * t->pressure_wave) * per_c;
@@ -74,7 +80,9 @@ PURE void roe_waves_reverse(const roe_terms *t, const face *f, roe_terms *bar, f
   bar->b.un += velocity_bar * t->rho;
   bar->a.gas.p -= pressure_bar * per_c * per_c;
   bar->b.gas.p += pressure_bar * per_c * per_c;
-  if (f_bar) f_bar->area += t->c * (sound_bar - bar->second * t->second * per_sound);
+  if (!f_bar) return;
+  f_bar->area += t->c * (sound_bar - bar->second * t->second * per_sound);
+  f_bar->stoutness += ROE_SHEAR_WIDTH * shear * t->width * t->sound * t->sound;
 }
 
 /* From the adjoints of the averages to those of the sides. */

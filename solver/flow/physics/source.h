@@ -41,7 +41,8 @@ typedef struct {
 } standard_terms;
 
 PURE standard_terms standard_terms_of(const uw_physics *physics, const source_inputs *in) {
-  standard_terms t = {.negative = below(in->nt, ZERO)};
+  standard_terms t;
+  t.negative = below(in->nt, ZERO);
   const real nt = larger(in->nt, ZERO);
   t.chi = UW_TURBULENCE_SCALE * nt / in->nu;
   t.fv1 = viscous_damping(t.chi);
@@ -101,7 +102,8 @@ typedef struct {
 } edwards_terms;
 
 PURE edwards_terms edwards_terms_of(const source_inputs *in) {
-  edwards_terms t = {.gain = in->rate * (in->nu + in->nut) * (1 / UW_TURBULENCE_SCALE)};
+  edwards_terms t;
+  t.gain = in->rate * (in->nu + in->nut) * (1 / UW_TURBULENCE_SCALE);
   t.square = in->nt * larger(in->nt, -in->nt);
   t.argument = in->nt * in->nt * in->nearness / (SA_KAPPA2 * t.gain);
   const real small = decay(2 * t.argument);

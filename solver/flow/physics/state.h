@@ -33,7 +33,7 @@ typedef struct {
     };
     struct {
       real slope[MEAN][DIM]; /* least squares, of density, velocity and pressure */
-      real moment[DIM][DIM]; /* once finished, the inverse */
+      real moment[DIM][DIM]; /* once finished, its factors */
     };
     real whole_records[DIM == 2 ? 18 : 28];
   };
@@ -103,13 +103,12 @@ PURE void state_reverse(const uw_physics *physics, const state *s, const state *
   w_bar[TURBULENCE] = nt_bar * volume;
 }
 
-/* Density, velocity and pressure, by name or in that order. */
-typedef union {
-  struct {
-    real rho, u[DIM], p;
-  };
-  real all[MEAN];
+typedef struct {
+  real rho, u[DIM], p;
 } gas;
+
+/* Member v of a gas. A union would do, but would keep the compiler from using registers. */
+#define PART(g, v) (*((v) == 0 ? &(g)->rho : (v) == ENERGY ? &(g)->p : &(g)->u[(v)-1]))
 
 PURE gas gas_of(const state *s) {
   gas g;

@@ -19,7 +19,8 @@ typedef struct {
 } transport_terms;
 
 PURE transport_terms transport_terms_of(const state *a, const state *b, const face *f) {
-  transport_terms t = {.change = b->nt - a->nt};
+  transport_terms t;
+  t.change = b->nt - a->nt;
   t.un = 0.5 * (dot(a->u, f->normal) + dot(b->u, f->normal));
   t.speed = soft_abs(t.un, TRANSPORT_SPEED_WIDTH * f->area);
   const real nu = 0.5 * (a->nu + b->nu);

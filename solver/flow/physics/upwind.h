@@ -30,10 +30,10 @@ PURE real limited_reverse(real predicted, real across, real bar, real *across_ba
 /* Moves the gases of the two ends to the middle of the edge. */
 PURE void reconstruct(const uw_physics *physics, const ends *e, const face *f, gas *a, gas *b) {
   EACH(v, MEAN) {
-    const real across = b->all[v] - a->all[v];
+    const real across = PART(b, v) - PART(a, v);
     const real at_a = dot(e->near_a.slope[v], f->span), at_b = dot(e->near_b.slope[v], f->span);
-    a->all[v] += 0.5 * (physics->limiter ? limited(at_a, across) : at_a);
-    b->all[v] -= 0.5 * (physics->limiter ? limited(at_b, across) : at_b);
+    PART(a, v) += 0.5 * (physics->limiter ? limited(at_a, across) : at_a);
+    PART(b, v) -= 0.5 * (physics->limiter ? limited(at_b, across) : at_b);
   }
 }
 
@@ -43,14 +43,14 @@ PURE void reconstruct_reverse(const uw_physics *physics, const ends *e, const fa
   const gas a = gas_of(&e->a), b = gas_of(&e->b);
   EACH(v, MEAN) {
     const real *slope_a = e->near_a.slope[v], *slope_b = e->near_b.slope[v];
-    real at_a_bar = 0.5 * a_bar->all[v], at_b_bar = -0.5 * b_bar->all[v];
+    real at_a_bar = 0.5 * PART(a_bar, v), at_b_bar = -0.5 * PART(b_bar, v);
     if (physics->limiter) {
-      const real across = b.all[v] - a.all[v];
+      const real across = PART(&b, v) - PART(&a, v);
       real across_bar = ZERO;
       at_a_bar = limited_reverse(dot(slope_a, f->span), across, at_a_bar, &across_bar);
       at_b_bar = limited_reverse(dot(slope_b, f->span), across, at_b_bar, &across_bar);
-      a_bar->all[v] -= across_bar;
-      b_bar->all[v] += across_bar;
+      PART(a_bar, v) -= across_bar;
+      PART(b_bar, v) += across_bar;
     }
     EACH(k, DIM) {
       bar->near_a.slope[v][k] += at_a_bar * f->span[k];

@@ -12,7 +12,8 @@ typedef struct {
 } split_terms;
 
 PURE split_terms split_terms_of(const gas *g, const face *f, double sign) {
-  split_terms t = {.c = root(UW_GAMMA * g->p / g->rho)};
+  split_terms t;
+  t.c = root(UW_GAMMA * g->p / g->rho);
   const real scale = sign / f->area;
   EACH(k, DIM) t.direction[k] = scale * f->normal[k];
   t.speed = dot(g->u, t.direction);

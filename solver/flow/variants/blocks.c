@@ -4,6 +4,8 @@
  * A point's star yields every block that passes through its state or its neighbourhood. */
 #include "solver/flow/variants/passes.h"
 
+#include <string.h>
+
 typedef struct {
   const uw_scheme_data *data;
   const uw_star *star;
@@ -25,6 +27,14 @@ PURE int32_t spread_edge(const pass *p, int32_t k, edge_geometry *geometry, stat
   return end[!turned];
 }
 
+PURE void add_entries(int size, bool transposed, double (*by_unknown)[UW_RECORD],
+                      double *restrict target) {
+  if (transposed)
+    EACH(v, size) EACH(r, size) target[v * size + r] += by_unknown[v][r];
+  else
+    EACH(r, size) EACH(v, size) target[r * size + v] += by_unknown[v][r];
+}
+
 /* Adds the block of the equations at `row` and the unknowns at `column`, whose state is `s`. */
 static void add_block(const pass *p, int32_t row, int32_t column, const state *s,
                       const state *s_bar) {
@@ -40,7 +50,8 @@ static void add_block(const pass *p, int32_t row, int32_t column, const state *s
   union {
     real lanes[MEAN + 1][UW_RECORD / LANES];
     double at[MEAN + 1][UW_RECORD];
-  } block = {0};
+  } block;
+  if (LANES < UW_RECORD) memset(&block, 0, sizeof block);
   const bool other_end = row != star->point;
   EACH(v, MEAN + 1) block.lanes[v][p->first_term / LANES] = other_end ? -w_bar[v] : w_bar[v];
   if (other_end) EACH(v, MEAN + 1) block.at[v][TURBULENCE] = -block.at[v][MEAN + 1];
@@ -49,9 +60,10 @@ static void add_block(const pass *p, int32_t row, int32_t column, const state *s
   if (of_row >= 0) EACH(v, size) uw_constrain(data, &data->constraint[of_row], block.at[v], 1);
   if (of_column >= 0)
     EACH(r, size) uw_constrain(data, &data->constraint[of_column], (double *)&block + r, UW_RECORD);
-  EACH(v, size) EACH(r, size) {
-    target[r * star->equation_stride + v * star->unknown_stride] += block.at[v][r];
-  }
+  if (size == MEAN)
+    add_entries(MEAN, star->transposed, block.at, target);
+  else
+    add_entries(MEAN + 1, star->transposed, block.at, target);
 }
 
 /* Carries the adjoint of the star's neighbourhood on to the points that it was gathered from, for
@@ -82,7 +94,8 @@ static void add_edges(pass *p, const cell_geometry *cell, state *own_bar, neighb
     spread(&p->e.near_b, p->fields->near, data->near_stride, data->near_used, other);
     const face f = face_of(&geometry, viscosity_of(p->fields));
     ends bar;
-    bar.a = bar.b = (state){0};
+    clear(&bar.a, UW_RECORD);
+    clear(&bar.b, UW_RECORD);
     clear(&bar.near_a, data->near_stride);
     clear(&bar.near_b, data->near_used);
     edge_terms_reverse(&data->physics, star->kind == UW_JACOBIAN_COMPACT, star->floor, &p->e, &f,

@@ -64,7 +64,7 @@ static void add_patches(const uw_scheme_data *data, const uw_share *share,
   for (int32_t at = share->first_patch; at < share->end_patch; at += LANES) {
     int32_t patch_index[LANES], point_index[LANES];
     const batch patches = run_of(at, share->end_patch, patch_index);
-    const batch points = points_of(data, share, &patches, point_index);
+    const batch points = points_of(data, &patches, point_index);
     patch_geometry patch;
     state s;
     load(&patch, fields->patch, &patches);

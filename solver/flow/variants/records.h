@@ -48,13 +48,21 @@ PURE void transpose(real *tile) {
   (void)tile;
 }
 
-/* The records of a batch. Lanes from `count` on repeat a valid index, and are never written.
- * Neither is a lane whose `owner` lies outside [first, end). */
+/* The records of a batch. All are read; those whose bit is set in `written` are written. */
 typedef struct {
-  const int32_t *index, *owner;
-  int count;
-  int32_t first, end;
+  const int32_t *index;
+  unsigned written;
 } batch;
+
+PURE unsigned first_lanes(int32_t count) {
+  return (1U << (count < LANES ? count : LANES)) - 1;
+}
+
+PURE unsigned owned_lanes(const uw_share *share, const int32_t *points) {
+  unsigned owned = 0;
+  EACH(l, LANES) owned |= (unsigned)(points[l] >= share->first && points[l] < share->end) << l;
+  return owned;
+}
 
 PURE real *record_at(const double *array, int stride, int32_t index) {
   return (real *)((scalar *)array + (size_t)stride * index);
@@ -74,22 +82,15 @@ typedef enum { SET, ADD } write_mode;
 
 PURE void scatter(write_mode mode, const void *from, double *array, int stride, int scalars,
                   const batch *to) {
-  real *record[LANES], discarded[sizeof(neighbourhood) / sizeof(real) / LANES];
-  bool all = to->count == LANES;
-  EACH(l, LANES) all &= (uint32_t)(to->owner[l] - to->first) < (uint32_t)(to->end - to->first);
-  EACH(l, LANES) record[l] = record_at(array, stride, to->index[l]);
-  if (!all) {
-    EACH(at, (int)(sizeof discarded / sizeof(real))) discarded[at] = ZERO;
-    EACH(l, LANES) {
-      if (l >= to->count || to->owner[l] < to->first || to->owner[l] >= to->end)
-        record[l] = discarded;
-    }
-  }
   for (int at = 0; at * LANES < scalars; at++) {
     real tile[LANES];
     EACH(l, LANES) tile[l] = ((const real *)from)[at * LANES + l];
     transpose(tile);
-    EACH(l, LANES) record[l][at] = mode == ADD ? record[l][at] + tile[l] : tile[l];
+    EACH(l, LANES) {
+      real *target = record_at(array, stride, to->index[l]) + at;
+      if (__builtin_expect(to->written >> l & 1, 1))
+        *target = mode == ADD ? *target + tile[l] : tile[l];
+    }
   }
 }
 
@@ -108,13 +109,17 @@ PURE void spread(void *to, const double *array, int stride, int scalars, int32_t
 }
 
 PURE void clear(void *members, int scalars) {
-  EACH(k, scalars)((real *)members)[k] = ZERO;
+  /* A record at a time: as one loop it would become a call to memset, which is slower here. */
+  for (real *at = members; at < (real *)members + scalars; at += UW_RECORD) {
+    EACH(k, UW_RECORD) at[k] = ZERO;
+    __asm__ volatile("");
+  }
 }
 
 /* The consecutive items from `at`, short of `end`. `index` is room for their numbers. */
 PURE batch run_of(int32_t at, int32_t end, int32_t *index) {
   EACH(l, LANES) index[l] = at + l < end ? at + l : end - 1;
-  return (batch){index, index, end - at < LANES ? end - at : LANES, at, end};
+  return (batch){index, first_lanes(end - at)};
 }
 
 /* A share's edges from `at`, and their ends. Writing to the second ends before the first keeps each
@@ -124,18 +129,16 @@ typedef struct {
 } edge_batch;
 
 PURE edge_batch edges_of(const uw_share *share, int32_t at) {
-  const int count = share->edges - at < LANES ? share->edges - at : LANES;
   const int32_t *from = share->from + at, *to = share->to + at;
-  return (edge_batch){{share->edge + at, from, count, share->first, share->end},
-                      {from, from, count, share->first, share->end},
-                      {to, to, count, share->first, share->end}};
+  const unsigned used = first_lanes(share->edges - at), starts = used & owned_lanes(share, from);
+  return (edge_batch){
+      {share->edge + at, starts}, {from, starts}, {to, used & owned_lanes(share, to)}};
 }
 
 /* The points of a run of patches. */
-PURE batch points_of(const uw_scheme_data *data, const uw_share *share, const batch *patches,
-                     int32_t *index) {
+PURE batch points_of(const uw_scheme_data *data, const batch *patches, int32_t *index) {
   EACH(l, LANES) index[l] = data->domain->patch[patches->index[l]].point;
-  return (batch){index, index, patches->count, share->first, share->end};
+  return (batch){index, patches->written};
 }
 
 PURE real viscosity_of(const uw_fields *fields) {

@@ -47,7 +47,8 @@ PURE void reverse_edges(const uw_scheme_data *data, const uw_share *share, const
     EACH(v, MEAN) terms_bar[v] = at_a[v] - at_b[v];
     terms_bar[MEAN] = at_a[TURBULENCE];
     terms_bar[MEAN + 1] = at_b[TURBULENCE];
-    e_bar.a = e_bar.b = (state){0};
+    clear(&e_bar.a, UW_RECORD);
+    clear(&e_bar.b, UW_RECORD);
     clear(&e_bar.near_a, data->near_used);
     clear(&e_bar.near_b, data->near_used);
     face f_bar = {0};
@@ -73,7 +74,7 @@ static void reverse_patches(const uw_scheme_data *data, const uw_share *share,
   for (int32_t at = share->first_patch; at < share->end_patch; at += LANES) {
     int32_t patch_index[LANES], point_index[LANES];
     const batch patches = run_of(at, share->end_patch, patch_index);
-    const batch points = points_of(data, share, &patches, point_index);
+    const batch points = points_of(data, &patches, point_index);
     patch_geometry patch, patch_bar = {0};
     state s, s_bar = {0};
     stream far_bar = {0};
