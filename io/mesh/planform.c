@@ -49,7 +49,6 @@ uw_status uw_planform_read(const char *path, const char *folder, bool blunt, uw_
   UW_INPUT(in);
   UW_TRY(uw_input_open(&in, path, error));
   in.comments = "#";
-  in.commas_separate = true;
   char *copy = uw_pool_strdup(pool, path);
   UW_TRY(uw_pool_check(pool, error));
   if (!folder) folder = dirname(copy);

@@ -16,7 +16,7 @@ typedef struct {
   double nose_spacing, tail_spacing, wall_spacing;
 } layout;
 
-static const layout plate = {6, 28, 0, 24, -1.0 / 3, 2, 2, 1, 0.008, 0.2, 8e-6};
+static const layout plate = {6, 28, 0, 24, -1.0 / 3, 2, 2, 1, 0.016, 0.17, 8e-6};
 static const layout bump = {12, 20, 12, 20, -25, 1.5, 26.5, 5, 0.03, 0.03, 1.6e-5};
 
 typedef struct {

@@ -1,0 +1,1 @@
+"""Runs the verification cases and writes docs/verification.md."""

@@ -1,0 +1,47 @@
+"""Takes finished runs into the stored records, and rewrites the page and its pictures."""
+
+import json
+from pathlib import Path
+
+from benchmarks.launch import ROOT, Row, note
+from benchmarks.results import Results
+
+from . import page, plots
+from .catalogue import Case, NoData
+from .execute import RECORD, converged, folder_of
+
+
+def update_picture(case: Case, records: dict[str, Row], out: Path, figures: Path) -> None:
+    """A case shows one run: converged if possible, then with wall values, then the largest."""
+    done = [run for run in case.runs if run.key in records]
+    if not done:
+        return
+    best = max(done, key=lambda run: (converged(records[run.key]), bool(run.plot), run.points))
+    folder, name = folder_of(best, out), f"verify-{case.name}.svg"
+    if not (folder / RECORD).exists():
+        return
+    try:
+        plots.draw(best, folder, figures / name)
+    except NoData as lack:
+        note(f"{best.key}: no picture: {lack}")
+        return
+    for run in done:
+        records[run.key].pop("picture", None)
+    records[best.key]["picture"] = name
+
+
+def update(cases: list[Case], out: Path, store: Path = ROOT / "cases" / "verification",
+           docs: Path = ROOT / "docs") -> None:
+    """Runs without results in `out` keep the records that they have."""
+    results = Results(store, "records")
+    (docs / "figures").mkdir(parents=True, exist_ok=True)
+    for case in cases:
+        for run in case.runs:
+            path = folder_of(run, out) / RECORD
+            if path.exists():
+                results.add(run.key, json.loads(path.read_text()))
+        update_picture(case, results.rows, out, docs / "figures")
+    if results.checked:
+        results.add(*next(iter(results.rows.items())))  # stores the pictures' names
+    (docs / "verification.md").write_text(page.text(cases, results.rows, results.machine), "utf-8")
+    note(f"Wrote {docs / 'verification.md'}")
