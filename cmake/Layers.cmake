@@ -42,8 +42,9 @@ function(uw_add_variant target source name)
   file(CONFIGURE OUTPUT ${wrapper}
        CONTENT "#include \"${path}\" // NOLINT(bugprone-suspicious-include)\n")
   target_sources(${target} PRIVATE ${wrapper})
+  set(options ${ARG_FLAGS} ${UW_VARIANT_FLAGS})
   set_source_files_properties(${wrapper} PROPERTIES
-    COMPILE_DEFINITIONS "UW_VARIANT=${name};${ARG_DEFINE}" COMPILE_OPTIONS "${ARG_FLAGS}")
+    COMPILE_DEFINITIONS "UW_VARIANT=${name};${ARG_DEFINE}" COMPILE_OPTIONS "${options}")
 endfunction()
 
 # uw_add_isa_variants(<target> <source>...): one variant of each source per instruction set.

@@ -59,7 +59,7 @@ static uw_status run(int argc, char **argv, uw_error *error) {
   UW_TRY(build((int)cbrt(wanted), &f, error));
   const int64_t length = (int64_t)f.domain->owned * uw_flow_block(f.flow);
   double *w = UW_NEW(&pool, double, length), *r = UW_NEW(&pool, double, length);
-  const uw_flow_gradient product = {.w = UW_NEW(&pool, double, length)};
+  double *product = UW_NEW(&pool, double, length);
   UW_TRY(uw_pool_check(&pool, error));
   uw_flow_free_stream(f.flow, w);
   for (int64_t k = 0; k < length; k++) w[k] *= 1 + 0.01 * uw_random(1, (uint64_t)k);
@@ -69,7 +69,8 @@ static uw_status run(int argc, char **argv, uw_error *error) {
   residual.bytes = counted_bytes(&f.profile, "residual");
   uw_bench_print(residual);
   uw_measure adjoint = {"matrix-free product", .points = f.domain->owned};
-  UW_TIME(adjoint.seconds, REPEATS, UW_TRY(uw_flow_reverse(f.flow, r, NULL, &product, error)));
+  UW_TRY(uw_flow_prepare_reverse(f.flow, error));
+  UW_TIME(adjoint.seconds, REPEATS, uw_flow_transposed_product(f.flow, false, r, product));
   adjoint.bytes = counted_bytes(&f.profile, "adjoint product");
   uw_bench_print(adjoint);
   return UW_OK;

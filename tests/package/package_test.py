@@ -3,6 +3,7 @@
 Usage: package_test.py BUILD_FOLDER [unittest arguments]
 """
 
+import json
 import os
 import re
 import shlex
@@ -99,6 +100,19 @@ class Installed(unittest.TestCase):
         self.assertIn("topology", commands)
         for command in commands:
             self.assertRegex(page, rf'(?m)^\.B[IR]? (.*")?{command}\b')
+
+    def test_the_program_takes_an_airfoil_to_its_gradients(self):
+        upwash = self.prefix / "bin/upwash"
+        run(upwash, "mesh", "airfoil", "naca0012", "--inviscid", "--points", "800",
+            "--out", "airfoil.su2", cwd=self.folder)
+        (self.folder / "case.ini").write_text(
+            "[mesh]\nfile = airfoil.su2\n[flow]\nmodel = euler\nmach = 0.5\nalpha = 2\n"
+            "[adjoint]\nfunctions = lift\n")
+        run(upwash, "run", "case.ini", cwd=self.folder)
+        summary = json.loads((self.folder / "results/summary.json").read_text())
+        # Lift is nearly linear in the angle, and zero at zero.
+        slope = summary["adjoint"]["lift"]["gradient"]["alpha"]
+        self.assertAlmostEqual(2 * slope / summary["functions"]["lift"], 1, delta=0.05)
 
 
 @unittest.skipUnless((SOURCE / ".git").exists(), "the source is not a git checkout")

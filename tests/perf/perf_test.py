@@ -1,0 +1,106 @@
+"""Runs every benchmark at a tiny size. It checks what they count, never how long they take."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+from benchmarks import launch, likwid
+
+CASE = "airfoil:1500"
+HAVE_PETSC = (launch.BUILD / "perf" / "petsc_solve").exists()
+
+
+class Benchmarks(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        folder = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(folder.cleanup)
+        cls.out = Path(folder.name)
+
+    def perf(self, name, *words, status=0):
+        done = subprocess.run([sys.executable, "-m", "benchmarks", name, "--out", self.out, *words],
+                              capture_output=True, text=True, check=False)
+        self.assertEqual(done.returncode, status, done.stderr)
+        self.printed = done.stdout + done.stderr
+        path = self.out / f"{name}.json"
+        return json.loads(path.read_text())["rows"] if path.exists() else {}
+
+    @unittest.skipUnless(HAVE_PETSC, "no PETSc")
+    def test_both_solvers_reach_the_tolerance(self):
+        rows = self.perf("solve", CASE, "--settings", "2/100/3", "4/100/1", "--cores", "2")
+        row = rows["airfoil-1500 on 2"]
+        self.assertEqual(len(row["petsc"]["search"]), 4)
+        for trial in (row["upwash"], row["petsc"]["best"], row["petsc"]["weighted"]):
+            self.assertLess(trial["residual"], 2e-10)
+        self.assertIn("of 2 tried", self.printed)
+        rows = self.perf("plugin", CASE, "--ranks", "2", "--repeat", "1")
+        self.assertLess(rows["airfoil-1500 on 2"]["upwash"]["residual"], 2e-10)
+
+    def test_kernels_move_the_bytes_asked_for(self):
+        parts = ["linear", "flow", "iteration"] + ["petsc"] * HAVE_PETSC
+        rows = self.perf("kernels", "--gigabytes", "0.02", "--points", "1000", "--cores", "1",
+                         "--parts", *parts)
+        for name in ("triad", "SpMV of A", "ILU(0) solve", "Gram-Schmidt", "whole iteration"):
+            self.assertGreater(rows[f"{name} on 1"]["bytes"], 0.019e9)
+        self.assertGreater(rows["matrix-free product on 1"]["bytes"], 0)
+        self.assertIn("ILU(0) solve", (self.out / "kernels.svg").read_text())
+
+    def test_reuse_and_storage_converge(self):
+        together = self.perf("reuse", CASE)["airfoil-1500 on 1"]["together"]
+        self.assertEqual((together["count"], together["converged"]), (3, 3))
+        rows = self.perf("storage", CASE)
+        self.assertEqual([row["converged"] and row["iterations"] > 10 for row in rows.values()],
+                         [True] * 3)
+
+    def test_scaling_runs_here_and_through_scripts(self):
+        self.perf("model", "airfoil-1500", status=2)
+        rows = self.perf("scaling", CASE, "--layouts", "1", "3x1")
+        self.assertGreater(rows["airfoil-1500-3x1"]["communication"]["messages"], 100)
+        checks = self.perf("model", "airfoil-1500")["model"]["checks"]
+        self.assertAlmostEqual(*(value / 1e3 for value in checks[-1]["sent"]))
+        self.assertIn("A projection", self.printed)
+
+        self.perf("scaling", CASE, "--layouts", "5x8", "--slurm", "20", "--sbatch=--time=5")
+        script = (self.out / "scaling/airfoil-1500-5x8/job.sh").read_text()
+        for line in ("#SBATCH --nodes=3\n", "#SBATCH --time=5\n", "upwash run", "--threads 8"):
+            self.assertIn(line, script)
+
+    def test_likwid_counters_are_summed_by_region(self):
+        report = ("TABLE,Region spmv_L0,Group 1 Raw,MEM,9\nMemory bandwidth [MBytes/s],1,1\n"
+                  "TABLE,Region spmv_L0,Group 1 Metric,MEM,2\nMetric,HWThread 0,HWThread 1\n"
+                  "CPI,0.5,0.6\nMemory bandwidth [MBytes/s],2.5e+04,-,100,\n"
+                  "TABLE,Region spmv_L0,Group 1 Metric STAT,MEM,2\n"
+                  "Memory bandwidth [MBytes/s],9,9\n")
+        self.assertEqual(likwid.parse_metrics(report),
+                         {"spmv_L0": {"Memory bandwidth [MBytes/s]": 25100}})
+
+
+class Topology(unittest.TestCase):
+    def topology(self, *words, ranks=1, cpus=None):
+        variables = launch.environment(ranks, 1)
+        del variables["OMP_NUM_THREADS"]
+        return subprocess.run(
+            [*launch.launcher(ranks), launch.UPWASH, "topology", *words], env=variables, text=True,
+            capture_output=True, check=True,
+            preexec_fn=(lambda: os.sched_setaffinity(0, cpus)) if cpus else None)
+
+    def test_crowded_threads_draw_a_warning(self):
+        cpu = min(os.sched_getaffinity(0))
+        done = self.topology("--threads", "2", cpus={cpu})
+        self.assertIn(f"2 threads must share the 1 cpu ({cpu})", done.stderr)
+        self.assertIn(f"rank 0 thread 1: cpus {cpu} ", done.stdout)
+
+    @unittest.skipIf(launch.cores() < 2, "one core")
+    def test_ranks_share_no_cpu_by_default(self):
+        lines = self.topology(ranks=2).stdout.splitlines()
+        cpus = [line.split()[5] for line in lines if line.startswith("  rank ")]
+        self.assertGreaterEqual(len(cpus), 2)
+        self.assertEqual(len(set(cpus)), len(cpus))
+
+
+if __name__ == "__main__":
+    unittest.main()
