@@ -16,8 +16,8 @@ typedef struct {
   double nose_spacing, tail_spacing, wall_spacing;
 } layout;
 
-static const layout plate = {6, 28, 0, 24, -1.0 / 3, 2, 2, 1, 0.016, 0.17, 8e-6};
-static const layout bump = {12, 20, 12, 20, -25, 1.5, 26.5, 5, 0.03, 0.03, 1.6e-5};
+static const layout plate = {6, 28, 0, 24, -1.0 / 3, 2, 2, 1, 0.016, 0.17, 6.4e-6};
+static const layout bump = {12, 20, 12, 20, -25, 1.5, 26.5, 5, 0.03, 0.03, 1.4e-5};
 
 typedef struct {
   const layout *layout;
@@ -36,7 +36,7 @@ static void distribute(const channel_grid *c) {
   uw_space_outward(l->ahead * FINE, l->nose_spacing / FINE, INFINITY, -l->inlet, c->work);
   for (int i = 1; i <= l->ahead * FINE; i++) nose[-i] = -c->work[i];
   for (int i = 1; i <= l->behind * FINE; i++) tail[i] = l->length + c->work[i];
-  uw_space_between(l->layers * FINE, l->wall_spacing / FINE / l->height, 0.25 / FINE, c->y);
+  uw_space_outward(l->layers * FINE, l->wall_spacing / FINE / l->height, INFINITY, 1, c->y);
 }
 
 static double bump_height(double x) {
