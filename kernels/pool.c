@@ -5,14 +5,23 @@
 #include <string.h>
 #include <sys/mman.h>
 
+/* Stands at the start of a mapping, which ends with the last of its arrays. */
+typedef struct uw_pool_mapping {
+  size_t size, used, arrays;
+} mapping;
+
 /* Stands in the cache line before each array. */
 typedef struct uw_pool_entry {
   struct uw_pool_entry *older, *newer;
-  void *base;
-  size_t bytes, mapped;
+  mapping *home; /* NULL on the heap */
+  size_t bytes;
 } entry;
 
-enum { LINE = 64, MAP_FROM = 1 << 18, HUGE_FROM = 1 << 22, STAGGER = 17 * LINE, STAGGERS = 29 };
+enum { LINE = 64, STAGGER = 17 * LINE, STAGGERS = 29, HUGE_PAGE = 1 << 21 };
+
+/* A fault on a huge page costs as much as a few dozen on small ones, and in a virtual machine
+ * faults can take most of a set-up. So arrays of middling size share huge pages. */
+enum { MAP_FROM = 1 << 17, ALONE_FROM = 2 * HUGE_PAGE, SHARED_SIZE = 4 * HUGE_PAGE };
 
 /* AddressSanitizer watches the heap only. */
 #if defined(__SANITIZE_ADDRESS__)
@@ -25,25 +34,48 @@ static entry *entry_of(void *array) {
   return (entry *)((char *)array - LINE);
 }
 
-/* Mapped arrays start at different offsets, so that streams do not share cache sets. */
-static entry *map_entry(size_t total, size_t seed) {
-  const size_t offset = seed / LINE % STAGGERS * STAGGER, mapped = total + offset;
-  char *base = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+static size_t round_up(size_t value, size_t unit) {
+  return (value + unit - 1) / unit * unit;
+}
+
+/* Maps whole, aligned huge pages. */
+static mapping *map(size_t least) {
+  const size_t size = round_up(least, HUGE_PAGE);
+  char *base =
+      mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (base == MAP_FAILED) return NULL;
+  const size_t lead = round_up((size_t)base, HUGE_PAGE) - (size_t)base;
+  if (lead) munmap(base, lead);
+  munmap(base + lead + size, HUGE_PAGE - lead);
 #ifdef MADV_HUGEPAGE
-  if (mapped >= HUGE_FROM) madvise(base, mapped, MADV_HUGEPAGE);
+  madvise(base + lead, size, MADV_HUGEPAGE);
 #endif
-  entry *e = (entry *)(base + offset);
-  *e = (entry){.base = base, .mapped = mapped};
+  mapping *m = (mapping *)(base + lead);
+  *m = (mapping){size, LINE, 0};
+  return m;
+}
+
+/* Mapped arrays start at different offsets, so that streams do not share cache sets. */
+static entry *map_entry(uw_pool *pool, size_t total) {
+  const size_t offset = pool->bytes / LINE % STAGGERS * STAGGER;
+  const size_t room = offset + round_up(total, LINE);
+  mapping *m = pool->shared;
+  if (total >= ALONE_FROM)
+    m = map(LINE + room);
+  else if (!m || m->used + room > m->size)
+    m = pool->shared = map(SHARED_SIZE);
+  if (!m) return NULL;
+  entry *e = (entry *)((char *)m + m->used + offset);
+  m->used += room;
+  m->arrays++;
+  e->home = m;
   return e;
 }
 
 static entry *heap_entry(size_t total) {
   void *base = NULL;
   if (posix_memalign(&base, LINE, total) != 0) return NULL;
-  memset(base, 0, total);
-  ((entry *)base)->base = base;
-  return base;
+  return memset(base, 0, total);
 }
 
 void *uw_pool_alloc(uw_pool *pool, size_t count, size_t size) {
@@ -53,7 +85,7 @@ void *uw_pool_alloc(uw_pool *pool, size_t count, size_t size) {
     return NULL;
   }
   const size_t total = bytes + (size_t)2 * LINE;
-  entry *e = total >= MAP_FROM && !heap_only ? map_entry(total, pool->bytes) : heap_entry(total);
+  entry *e = total >= MAP_FROM && !heap_only ? map_entry(pool, total) : heap_entry(total);
   if (!e) {
     pool->refused = total;
     return NULL;
@@ -84,17 +116,19 @@ char *uw_pool_strdup(uw_pool *pool, const char *text) {
 
 void uw_pool_release(uw_pool *pool, void *array) {
   if (!array) return;
-  const entry *e = entry_of(array);
+  entry *e = entry_of(array);
   if (e->older) e->older->newer = e->newer;
   if (e->newer)
     e->newer->older = e->older;
   else
     pool->newest = e->older;
   pool->bytes -= e->bytes;
-  if (e->mapped)
-    munmap(e->base, e->mapped);
-  else
-    free(e->base);
+  if (!e->home) {
+    free(e);
+  } else if (--e->home->arrays == 0) {
+    if (pool->shared == e->home) pool->shared = NULL;
+    munmap(e->home, e->home->size);
+  }
 }
 
 uw_status uw_pool_check(const uw_pool *pool, uw_error *error) {

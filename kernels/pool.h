@@ -15,6 +15,7 @@
 /* Start from {0}. */
 typedef struct {
   struct uw_pool_entry *newest;
+  struct uw_pool_mapping *shared; /* where arrays of middling size go */
   size_t bytes;   /* held now */
   size_t refused; /* size of the request that failed, or 0 */
 } uw_pool;
