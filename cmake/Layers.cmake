@@ -47,11 +47,12 @@ function(uw_add_variant target source name)
     COMPILE_DEFINITIONS "UW_VARIANT=${name};${ARG_DEFINE}" COMPILE_OPTIONS "${options}")
 endfunction()
 
-# uw_add_isa_variants(<target> <source>...): one variant of each source per instruction set.
+# uw_add_isa_variants(<target> <source>... [FLAGS <option>...]): one variant of each source per instruction set.
 function(uw_add_isa_variants target)
-  foreach(source ${ARGN})
+  cmake_parse_arguments(PARSE_ARGV 1 ISA "" "" "FLAGS")
+  foreach(source ${ISA_UNPARSED_ARGUMENTS})
     foreach(isa ${UW_ISAS})
-      uw_add_variant(${target} ${source} ${isa} FLAGS ${UW_FLAGS_${isa}})
+      uw_add_variant(${target} ${source} ${isa} FLAGS ${UW_FLAGS_${isa}} ${ISA_FLAGS})
     endforeach()
   endforeach()
 endfunction()

@@ -7,6 +7,16 @@ if(UPWASH_LIKWID)
   target_link_libraries(uw_kernels PUBLIC ${LIKWID_LIBRARY})
   target_compile_definitions(uw_kernels PUBLIC UW_LIKWID)
 endif()
-uw_add_isa_variants(uw_kernels variants/chunk.c variants/factor.c variants/product.c
-                    variants/sweep.c variants/transfer.c)
-uw_add_isa_variants(uw_kernels variants/line_factor.c variants/relax.c)
+
+# The specialised loops must be unrolled whole. Where they are vectorised by hand, further copies
+# of them would only triple the time to compile.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  set(unrolled $<$<CONFIG:Release,RelWithDebInfo,None,>:-O3> -fno-unswitch-loops -fno-split-loops
+      -fno-predictive-commoning --param=max-completely-peel-times=8
+      --param=max-completely-peeled-insns=600)
+  set(by_hand -fno-tree-loop-vectorize)
+endif()
+uw_add_isa_variants(uw_kernels variants/product.c variants/relax.c variants/sweep.c
+                    variants/factor.c FLAGS ${unrolled} ${by_hand})
+uw_add_isa_variants(uw_kernels variants/chunk.c variants/convert.c variants/line_factor.c
+                    variants/transfer.c)

@@ -10,7 +10,7 @@ static size_t chunk_bytes(const uw_basis *basis) {
 
 static uw_chunks chunks_of(const uw_basis *basis, int64_t chunk, int first, int count) {
   return (uw_chunks){basis->values + (chunk * basis->capacity + first) * chunk_bytes(basis), count,
-                     basis->single};
+                     basis->single, (int64_t)(basis->capacity * chunk_bytes(basis))};
 }
 
 static int64_t filled(const uw_basis *basis, int64_t chunk) {
@@ -62,7 +62,8 @@ void uw_basis_dots(const uw_basis *basis, uw_vectors v, const double *w, double 
     const struct uw_chunk_kernels *kernels = basis->engine.chunk;
     if (v.count > 0) load_chunk(basis, c, v.first + v.count - 1, last);
     kernels->dots(chunks_of(basis, c, v.first, v.count), mine, last, partial, partial + v.count);
-    kernels->dots((uw_chunks){mine, 1, false}, mine, mine, partial + 2 * v.count, &twice);
+    kernels->dots((uw_chunks){mine, 1, false, UW_CHUNK * sizeof *mine}, mine, mine,
+                  partial + 2 * v.count, &twice);
   }
   add_partials(basis->partial, basis->chunks, width, sums);
 }

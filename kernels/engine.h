@@ -16,6 +16,7 @@ typedef struct {
   uw_isa isa;
   int threads;
   const struct uw_product_kernels *product;
+  const struct uw_convert_kernels *convert;
   const struct uw_sweep_kernels *sweep;
   const struct uw_factor_kernels *factor;
   const struct uw_transfer_kernels *transfer;

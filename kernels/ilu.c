@@ -17,8 +17,11 @@ uw_status uw_ilu_factor(uw_ilu *ilu, const uw_sparse *a, double compensation, uw
     spaces[t].column = UW_NEW(&scratch, int32_t, ilu->widest);
     spaces[t].blocks = UW_NEW(&scratch, float, ilu->widest * a->block * uw_padded(a->block));
   }
+  float *upper = ilu->upper.single;
+  if (!upper)
+    upper = UW_NEW(&scratch, float, uw_entries(&ilu->upper.pattern) * a->block * a->block);
   UW_TRY(uw_pool_check(&scratch, error));
-  const uw_factor_job job = {ilu, a, compensation, spaces};
+  const uw_factor_job job = {ilu, a, compensation, spaces, upper};
   uw_schedule_run(&ilu->schedule, ilu->engine.factor->rows, NULL, &job);
   ilu->replaced = 0;
   for (int t = 0; t < threads; t++) ilu->replaced += spaces[t].replaced;

@@ -1,6 +1,6 @@
 /* Block ILU(k) with diagonal compensation, factorised and solved by level-scheduled threads.
  *
- * The factors are single precision and lie in the order in which they are swept. Both sweeps are
+ * The factors lie in the order in which they are swept. Both sweeps are
  * plain row products: y_i = b_i + sum lower_ij y_j, then x_i = inverse_i y_i + sum upper_ij x_j. */
 #ifndef UW_KERNELS_ILU_H
 #define UW_KERNELS_ILU_H
@@ -13,6 +13,7 @@ enum { UW_FILL_COMPLETE = INT32_MAX };
 typedef struct {
   int fill;     /* the level of fill; UW_FILL_COMPLETE makes it a direct solver */
   bool natural; /* keep the matrix's order, rather than reverse Cuthill-McKee */
+  bool half;    /* keep the factors in 16 bits; they are computed in 32 */
 } uw_ilu_shape;
 
 /* Start from {0}. Columns of the factors are slots. */

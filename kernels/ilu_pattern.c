@@ -144,8 +144,14 @@ uw_status uw_ilu_create(const uw_engine *engine, const uw_sparse *a, uw_ilu_shap
   *ilu = (uw_ilu){
       .engine = *engine, .rows = a->pattern.rows, .lower.block = block, .upper.block = block};
   UW_TRY(lay_out(a, shape, ilu, error));
-  ilu->lower.single = UW_NEW(&ilu->pool, float, uw_entries(&ilu->lower.pattern) * block * block);
-  ilu->upper.single = UW_NEW(&ilu->pool, float, uw_entries(&ilu->upper.pattern) * block * block);
+  for (int side = 0; side < 2; side++) {
+    uw_sparse *factor = side ? &ilu->upper : &ilu->lower;
+    const int64_t entries = uw_entries(&factor->pattern);
+    if (shape.half)
+      factor->half = UW_NEW(&ilu->pool, uint16_t, entries * uw_half_length(block));
+    else
+      factor->single = UW_NEW(&ilu->pool, float, entries *block *block);
+  }
   ilu->work = UW_NEW(&ilu->pool, double, (int64_t)ilu->rows *block *UW_MAX_BATCH);
   return uw_pool_check(&ilu->pool, error);
 }

@@ -5,13 +5,19 @@
 #include "kernels/engine.h"
 #include "kernels/pattern.h"
 
-/* Holds its values in either form, or both. Products use `single` unless it is NULL. */
+/* Holds its values in one or more forms. Products use the most compact that is not NULL. */
 typedef struct {
   uw_pattern pattern;
   int block;
   const double *exact; /* each block row by row, as callers give them */
   float *single;       /* each block column by column, from a pool */
+  uint16_t *half;      /* as variants/half.h lays them out, from a pool */
 } uw_sparse;
+
+/* The length of one block in `half`. */
+static inline int uw_half_length(int block) {
+  return block * block + (block % 2 ? block : 1);
+}
 
 /* y = A x, or b - A x, on some rows. `y` may be `b`, but not `x`. */
 typedef struct {
@@ -40,5 +46,13 @@ void uw_sparse_multiply_transposed(const uw_engine *engine, const uw_sparse *a,
  * values are finite. */
 bool uw_sparse_round(const uw_engine *engine, const uw_sparse *a, int32_t rows, const double *scale,
                      double *largest);
+
+/* Makes room for a 16-bit copy of the first `rows` rows of `a`. Each row of the copy ends in one
+ * more diagonal block, the sum of its rounding errors, so that smooth vectors lose no accuracy. */
+uw_status uw_sparse_half_create(const uw_sparse *a, int32_t rows, uw_pool *pool, uw_sparse *copy,
+                                uw_error *error);
+
+/* Sets the copy's values from the single-precision ones of `a`. */
+void uw_sparse_half_update(const uw_engine *engine, const uw_sparse *a, const uw_sparse *copy);
 
 #endif

@@ -9,23 +9,32 @@ INLINE vec value_at(bool single, const void *values, int64_t index) {
                 : load_first((const double *)values + index, LANES);
 }
 
-/* Fetches the same place of the next group, once per cache line. */
-INLINE void prefetch_next(bool single, const void *values, int64_t index) {
-  const int size = single ? sizeof(float) : sizeof(double);
-  __builtin_prefetch((const char *)values + (index + GROUP * UW_CHUNK) * size, 0, 2);
+/* The chunk that is read a group after chunk k. */
+INLINE const char *following(bool single, uw_chunks v, int k) {
+  const int64_t bytes = UW_CHUNK * (single ? sizeof(float) : sizeof(double));
+  const int next = k + GROUP;
+  if (next < v.count) return (const char *)v.values + next * bytes;
+  return (const char *)v.values + v.stride + (next - v.count) % v.count * bytes;
 }
 
-INLINE void dot_group(bool single, int group, const void *values, int first, const double *p,
+INLINE void prefetch_line(bool single, const char *chunk, int line) {
+  __builtin_prefetch(chunk + line * (single ? sizeof(float) : sizeof(double)), 0, 2);
+  if (!single) __builtin_prefetch(chunk + line * sizeof(double) + 64, 0, 2);
+}
+
+INLINE void dot_group(bool single, int group, uw_chunks v, int first, const double *p,
                       const double *q, double *with_p, double *with_q) {
   vec sum_p[GROUP], sum_q[GROUP];
   for (int g = 0; g < group; g++) sum_p[g] = sum_q[g] = splat(0);
+  const char *next[GROUP];
+  for (int g = 0; g < group; g++) next[g] = following(single, v, first + g);
   for (int line = 0; line < UW_CHUNK; line += 16) {
-    for (int g = 0; g < group; g++) prefetch_next(single, values, (first + g) * UW_CHUNK + line);
+    for (int g = 0; g < group; g++) prefetch_line(single, next[g], line);
     for (int k = line; k < line + 16; k += LANES)
       for (int g = 0; g < group; g++) {
-        const vec v = value_at(single, values, (first + g) * UW_CHUNK + k);
-        sum_p[g] = add_product(sum_p[g], v, load_first(p + k, LANES));
-        sum_q[g] = add_product(sum_q[g], v, load_first(q + k, LANES));
+        const vec value = value_at(single, v.values, (first + g) * UW_CHUNK + k);
+        sum_p[g] = add_product(sum_p[g], value, load_first(p + k, LANES));
+        sum_q[g] = add_product(sum_q[g], value, load_first(q + k, LANES));
       }
   }
   for (int g = 0; g < group; g++) {
@@ -37,9 +46,9 @@ INLINE void dot_group(bool single, int group, const void *values, int first, con
 INLINE void dot_all(bool single, uw_chunks v, const double *p, const double *q, double *with_p,
                     double *with_q) {
   int k = 0;
-  for (; k + GROUP <= v.count; k += GROUP) dot_group(single, GROUP, v.values, k, p, q, with_p, with_q);
-  for (; k + 2 <= v.count; k += 2) dot_group(single, 2, v.values, k, p, q, with_p, with_q);
-  if (k < v.count) dot_group(single, 1, v.values, k, p, q, with_p, with_q);
+  for (; k + GROUP <= v.count; k += GROUP) dot_group(single, GROUP, v, k, p, q, with_p, with_q);
+  for (; k + 2 <= v.count; k += 2) dot_group(single, 2, v, k, p, q, with_p, with_q);
+  if (k < v.count) dot_group(single, 1, v, k, p, q, with_p, with_q);
 }
 
 static void dots(uw_chunks v, const double *p, const double *q, double *with_p, double *with_q) {
@@ -49,16 +58,18 @@ static void dots(uw_chunks v, const double *p, const double *q, double *with_p, 
     dot_all(false, v, p, q, with_p, with_q);
 }
 
-INLINE void add_group(bool single, int group, const void *values, int first, const double *weight,
+INLINE void add_group(bool single, int group, uw_chunks v, int first, const double *weight,
                       double *w) {
   vec factor[GROUP];
   for (int g = 0; g < group; g++) factor[g] = splat(weight[first + g]);
+  const char *next[GROUP];
+  for (int g = 0; g < group; g++) next[g] = following(single, v, first + g);
   for (int line = 0; line < UW_CHUNK; line += 16) {
-    for (int g = 0; g < group; g++) prefetch_next(single, values, (first + g) * UW_CHUNK + line);
+    for (int g = 0; g < group; g++) prefetch_line(single, next[g], line);
     for (int k = line; k < line + 16; k += LANES) {
       vec sum = load_first(w + k, LANES);
       for (int g = 0; g < group; g++)
-        sum = add_product(sum, value_at(single, values, (first + g) * UW_CHUNK + k), factor[g]);
+        sum = add_product(sum, value_at(single, v.values, (first + g) * UW_CHUNK + k), factor[g]);
       store_first(w + k, LANES, sum);
     }
   }
@@ -66,8 +77,8 @@ INLINE void add_group(bool single, int group, const void *values, int first, con
 
 INLINE void add_all(bool single, uw_chunks v, const double *weight, double *w) {
   int k = 0;
-  for (; k + GROUP <= v.count; k += GROUP) add_group(single, GROUP, v.values, k, weight, w);
-  for (; k < v.count; k++) add_group(single, 1, v.values, k, weight, w);
+  for (; k + GROUP <= v.count; k += GROUP) add_group(single, GROUP, v, k, weight, w);
+  for (; k < v.count; k++) add_group(single, 1, v, k, weight, w);
 }
 
 static void combine(uw_chunks v, const double *weight, double scale, double *w) {

@@ -1,5 +1,6 @@
 /* Eliminates one row at a time, in a thread's own space. The row's places are its lower blocks, its
  * pivot, its upper blocks, and then the blocks that will be dropped. */
+#include "kernels/variants/half.h"
 #include "kernels/variants/invert.h"
 #include "kernels/variants/tables.h"
 
@@ -8,15 +9,15 @@
 enum { FLOATS = LANES > 2 ? 8 : 4, MAX_AREA = UW_MAX_BLOCK * UW_MAX_BLOCK };
 typedef float floats __attribute__((vector_size(4 * FLOATS), aligned(4), may_alias));
 
-/* sum += a b, where `sum` and `a` have padded columns and `b` is packed. */
+/* sum += a b, where `sum` and `a` have padded columns and those of `b` are `stride` apart. */
 INLINE void add_block_product(int block, float *restrict sum, const float *restrict a,
-                              const float *restrict b) {
+                              const float *restrict b, int stride) {
   const int pad = uw_padded(block);
   for (int top = 0; top < block; top += FLOATS)
     for (int c = 0; c < block; c++) {
       floats column = *(floats *)(sum + c * pad + top);
       for (int k = 0; k < block; k++)
-        column += *(const floats *)(a + k * pad + top) * b[c * block + k];
+        column += *(const floats *)(a + k * pad + top) * b[c * stride + k];
       *(floats *)(sum + c * pad + top) = column;
     }
 }
@@ -25,13 +26,20 @@ INLINE void clear_block(int block, float *padded) {
   for (int k = 0; k < block * uw_padded(block); k += FLOATS) *(floats *)(padded + k) = (floats){0};
 }
 
-/* packed = -a b, with the operands as above. */
-INLINE void store_negated_product(int block, float *packed, const float *a, const float *b) {
-  _Alignas(32) float product[MAX_AREA];
+/* product = -a b, with the operands as above. */
+INLINE void negated_product(int block, float *product, const float *a, const float *b, int stride) {
   clear_block(block, product);
-  add_block_product(block, product, a, b);
-  for (int c = 0; c < block; c++)
-    for (int r = 0; r < block; r++) packed[c * block + r] = -product[c * uw_padded(block) + r];
+  add_block_product(block, product, a, b, stride);
+  for (int k = 0; k < block * uw_padded(block); k += FLOATS) *(floats *)(product + k) *= -1;
+}
+
+/* Stores a padded block as an entry, in each form that is not NULL. */
+INLINE void store_block(int block, const float *padded, int64_t entry, float *single,
+                        uint16_t *half) {
+  for (int c = 0; single && c < block; c++)
+    memcpy(single + (entry * block + c) * block, padded + c * uw_padded(block),
+           block * sizeof(float));
+  if (half) pack_block(block, padded, uw_padded(block), half + entry * uw_half_length(block));
 }
 
 INLINE float *block_at(int block, const uw_factor_space *space, int32_t place) {
@@ -94,7 +102,9 @@ INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_sp
   for (int64_t e = first; e < lower->pattern.start[slot + 1]; e++) {
     const float *mine = block_at(block, space, e - first);
     const int64_t *start = upper->pattern.start + (job->ilu->rows - 1 - lower->pattern.column[e]);
-    store_negated_product(block, lower->single + e * area, mine, upper->single + start[0] * area);
+    _Alignas(32) float multiplier[MAX_AREA];
+    negated_product(block, multiplier, mine, job->upper + start[0] * area, block);
+    store_block(block, multiplier, e, lower->single, lower->half);
     for (int64_t u = start[0] + 1; u < start[1]; u++) {
       const int32_t column = upper->pattern.column[u];
       if (!space->place[column]) {
@@ -102,27 +112,24 @@ INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_sp
         open_place(block, space, column, &places);
       }
       add_block_product(block, block_at(block, space, space->place[column] - 1), mine,
-                        upper->single + u * area);
+                        job->upper + u * area, block);
     }
   }
   return places;
 }
 
-/* Stores the inverted pivot, and the `count` blocks from `place` on scaled by it. */
-INLINE void store_upper(int block, const uw_factor_space *space, const double *inverse,
-                        int32_t place, int32_t count, float *target) {
+/* Stores the inverted pivot as the first of `entries`, and as the others the blocks after the
+ * pivot's place, scaled by it. */
+INLINE void store_upper(int block, const uw_factor_job *job, const float *pivot_place,
+                        const double *inverse, uw_span entries) {
   const int pad = uw_padded(block);
-  _Alignas(32) float padded[MAX_AREA];
-  float packed[MAX_AREA];
+  _Alignas(32) float padded[MAX_AREA], scaled[MAX_AREA];
   clear_block(block, padded);
   for (int c = 0; c < block; c++)
-    for (int r = 0; r < block; r++)
-      target[c * block + r] = padded[c * pad + r] = (float)inverse[r * block + c];
-  for (int32_t k = 0; k < count; k++) {
-    const float *values = block_at(block, space, place + k);
-    for (int c = 0; c < block; c++)
-      memcpy(packed + c * block, values + c * pad, block * sizeof(float));
-    store_negated_product(block, target + (int64_t)(k + 1) * block * block, padded, packed);
+    for (int r = 0; r < block; r++) padded[c * pad + r] = (float)inverse[r * block + c];
+  for (int64_t k = 0; k < entries.end - entries.begin; k++) {
+    if (k) negated_product(block, scaled, padded, pivot_place + k * block * pad, pad);
+    store_block(block, k ? scaled : padded, entries.begin + k, job->upper, job->ilu->upper.half);
   }
 }
 
@@ -148,8 +155,7 @@ INLINE void factor_row(int block, const uw_factor_job *job, uw_factor_space *spa
     for (int c = 0; c < block; c++) pivot[r * block + c] = own[c * pad + r];
   compensate(block, job, space, (uw_span){kept, places}, diagonal, pivot);
   space->replaced += invert(block, pivot, size);
-  store_upper(block, space, pivot, middle + 1, kept - middle - 1,
-              ilu->upper.single + upper[0] * block * block);
+  store_upper(block, job, own, pivot, (uw_span){upper[0], upper[1]});
   for (int32_t k = 0; k < places; k++) space->place[space->column[k]] = 0;
 }
 

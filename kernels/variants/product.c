@@ -1,7 +1,7 @@
 #include "kernels/variants/row.h"
 #include "kernels/variants/tables.h"
 
-INLINE void single_rows(int block, int count, uw_sparse a, uw_product job, uw_span rows) {
+INLINE void compact_rows(int block, int count, uw_sparse a, uw_product job, uw_span rows) {
   for (int64_t k = rows.begin; k < rows.end; k++) {
     const int64_t row = job.list ? job.list[k] : k, offset = row * count * block;
     point_sum sum;
@@ -10,9 +10,8 @@ INLINE void single_rows(int block, int count, uw_sparse a, uw_product job, uw_sp
   }
 }
 
-static void single(const uw_sparse *a, const uw_product *product, uw_span rows) {
-  FOR_PANEL(single_rows, a->block, product->count, *a, *product, rows)
-}
+static void compact(const uw_sparse *a, const uw_product *product, uw_span rows){
+    FOR_PANEL(compact_rows, a->block, product->count, *a, *product, rows)}
 
 /* The blocks lie row by row, so each unknown keeps a vector of terms that is summed at the end.
  * `stride` is the distance between the points of x. */
@@ -43,9 +42,8 @@ INLINE void exact_rows(int block, uw_sparse a, uw_product job, uw_span rows) {
     }
 }
 
-static void exact(const uw_sparse *a, const uw_product *product, uw_span rows) {
-  FOR_BLOCK(exact_rows, a->block, *a, *product, rows)
-}
+static void exact(const uw_sparse *a, const uw_product *product,
+                  uw_span rows){FOR_BLOCK(exact_rows, a->block, *a, *product, rows)}
 
 INLINE void transposed_rows(int block, const double *exact_values, uw_pattern transpose,
                             const int64_t *source, const double *x, double *y, uw_span rows) {
@@ -67,34 +65,4 @@ static void transposed(const uw_sparse *a, const uw_pattern *transpose, const in
   FOR_BLOCK(transposed_rows, a->block, a->exact, *transpose, source, x, y, rows)
 }
 
-/* Magnitudes are compared by their bits, which put infinity and NaN above all numbers. */
-INLINE void round_entries(int block, const double *restrict from, float *restrict to,
-                          const double *restrict scale, double *largest, uw_span entries) {
-  const int area = block * block;
-  int64_t most[UW_MAX_BLOCK * UW_MAX_BLOCK];
-  for (int k = 0; k < area; k++) most[k] = 0;
-  for (int64_t e = entries.begin; e < entries.end; e++) {
-    const double *values = from + e * area;
-    if (block > 2) prefetch_stream(values, area * (int)sizeof(double));
-    for (int k = 0; k < area; k++) {
-      int64_t bits;
-      memcpy(&bits, values + k, sizeof bits);
-      bits &= INT64_MAX;
-      most[k] = bits > most[k] ? bits : most[k];
-    }
-    for (int c = 0; c < block; c++)
-      for (int r = 0; r < block; r++)
-        to[e * area + c * block + r] = (float)(values[r * block + c] * scale[r * block + c]);
-  }
-  memcpy(largest, most, area * sizeof *largest);
-}
-
-static void round_values(const uw_sparse *a, const double *scale, double *largest,
-                         uw_span entries) {
-  double factors[UW_MAX_BLOCK * UW_MAX_BLOCK];
-  for (int k = 0; k < a->block * a->block; k++) factors[k] = scale ? scale[k] : 1;
-  FOR_BLOCK(round_entries, a->block, a->exact, a->single, factors, largest, entries)
-}
-
-const struct uw_product_kernels UW_VARIANT_NAME(uw_product) = {single, exact, transposed,
-                                                               round_values};
+const struct uw_product_kernels UW_VARIANT_NAME(uw_product) = {compact, exact, transposed};

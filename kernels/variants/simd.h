@@ -9,13 +9,6 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-/* For loops whose length is a constant once the body is specialised. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(__clang__)
-#define UNROLL
-#else
-#define UNROLL _Pragma("GCC unroll 8")
-#endif
-
 /* load_first and store_first touch only the first n >= 1 lanes; the others load as zero. */
 #if defined(__AVX512F__)
 #include <immintrin.h>
@@ -60,7 +53,9 @@ enum { LANES = 2 };
 typedef double vec __attribute__((vector_size(16)));
 
 INLINE vec widen(const float *p) {
-  return (vec){p[0], p[1]};
+  float pair[2];
+  memcpy(pair, (const char *)p, sizeof pair);
+  return (vec){pair[0], pair[1]};
 }
 INLINE vec add_product(vec sum, vec a, vec b) {
   return sum + a * b;
@@ -101,7 +96,7 @@ INLINE double lane_sum(vec v) {
 
 /* Asks for the memory that a stream will reach soon. */
 INLINE void prefetch_stream(const void *now, int bytes) {
-  enum { AHEAD = 2048 };
+  enum { AHEAD = 3072 };
   for (int k = 0; k < bytes; k += 64) __builtin_prefetch((const char *)now + AHEAD + k);
 }
 

@@ -9,12 +9,16 @@
 #include "kernels/vector.h"
 
 struct uw_product_kernels {
-  void (*single)(const uw_sparse *a, const uw_product *product, uw_span rows);
+  void (*compact)(const uw_sparse *a, const uw_product *product, uw_span rows);
   void (*exact)(const uw_sparse *a, const uw_product *product, uw_span rows);
   void (*transposed)(const uw_sparse *a, const uw_pattern *transpose, const int64_t *source,
                      const double *x, double *y, uw_span rows);
+};
+
+struct uw_convert_kernels {
   /* A place of `largest` is NaN or infinite if a value there is. */
   void (*round)(const uw_sparse *a, const double *scale, double *largest, uw_span entries);
+  void (*halve)(const uw_sparse *a, const uw_sparse *copy, uw_span rows);
 };
 
 typedef struct {
@@ -47,6 +51,7 @@ typedef struct {
   const uw_sparse *a;
   double compensation;
   uw_factor_space *spaces;
+  float *upper; /* the upper factor in single precision, whatever is kept */
 } uw_factor_job;
 
 struct uw_factor_kernels {
@@ -75,6 +80,7 @@ typedef struct {
   void *values;
   int count;
   bool single;
+  int64_t stride; /* bytes to the chunks that will be read after these */
 } uw_chunks;
 
 struct uw_chunk_kernels {
@@ -102,6 +108,7 @@ struct uw_line_factor_kernels {
 };
 
 extern const struct uw_product_kernels uw_product_portable, uw_product_avx2, uw_product_avx512;
+extern const struct uw_convert_kernels uw_convert_portable, uw_convert_avx2, uw_convert_avx512;
 extern const struct uw_sweep_kernels uw_sweep_portable, uw_sweep_avx2, uw_sweep_avx512;
 extern const struct uw_factor_kernels uw_factor_portable, uw_factor_avx2, uw_factor_avx512;
 extern const struct uw_transfer_kernels uw_transfer_portable, uw_transfer_avx2, uw_transfer_avx512;

@@ -55,15 +55,15 @@ static uw_status multiply(const uw_assembled *assembled, bool exact, int count,
   const uw_engine *engine = &d->context->engine;
   const uw_panel_shape shape = {d->numbering.owned, d->local.block, count, NULL};
   const bool packed = count > 1 || d->numbering.ghosts;
-  uw_sparse counted = d->local;
-  if (exact) counted.single = NULL;
+  uw_sparse values = d->local;
+  if (exact) values.single = NULL;
   uw_region *region = uw_profile_begin(d->context->profile,
-                                       counted.single ? "spmv float" : "spmv double", UW_NO_LEVEL);
+                                       values.single ? "spmv float" : "spmv double", UW_NO_LEVEL);
   if (packed) uw_panel_pack(engine, shape, x, assembled->x);
-  uw_distributed_multiply(d, exact, count, packed ? assembled->x : (double *)x[0], NULL,
+  uw_distributed_multiply(d, &values, count, packed ? assembled->x : (double *)x[0], NULL,
                           count > 1 ? assembled->y : y[0]);
   if (count > 1) uw_panel_unpack(engine, shape, assembled->y, y);
-  uw_profile_end(region, uw_sparse_bytes(&counted, shape.points, count));
+  uw_profile_end(region, uw_sparse_bytes(&values, shape.points, count));
   return UW_OK;
 }
 

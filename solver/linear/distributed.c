@@ -20,7 +20,8 @@ static uw_status check_shape(const uw_matrix *m, const char *name, uw_error *err
     return UW_FAIL(error, UW_ERROR_INPUT, "the row_start of %s must begin with 0", name);
   for (int32_t i = 0; i < m->rows; i++)
     if (m->row_start[i + 1] < m->row_start[i])
-      return UW_FAIL(error, UW_ERROR_INPUT, "the row_start of %s falls after local row %d", name, i);
+      return UW_FAIL(error, UW_ERROR_INPUT, "the row_start of %s falls after local row %d", name,
+                     i);
   if (m->row_start[m->rows] > 0 && !m->columns)
     return UW_FAIL(error, UW_ERROR_INPUT, "%s has entries, but its columns are NULL", name);
   return UW_OK;
@@ -50,7 +51,8 @@ static uw_status localise(uw_distributed *d, const uw_matrix *m, const char *nam
     return UW_FAIL(error, UW_ERROR_INPUT, "block row %lld of %s has column %lld, outside 0 to %lld",
                    (long long)(n->first + uw_owner(start, m->rows, bad)), name,
                    (long long)m->columns[bad], (long long)d->total - 1);
-  d->local = (uw_sparse){{n->owned, n->owned + n->ghosts, start, column}, m->block, NULL, NULL};
+  d->local =
+      (uw_sparse){{n->owned, n->owned + n->ghosts, start, column}, m->block, NULL, NULL, NULL};
   return UW_OK;
 }
 
@@ -94,7 +96,8 @@ static uw_status take_pattern(uw_distributed *d, const uw_matrix *m, const char 
 static uw_status append_rows(uw_distributed *d, const uw_arrival *arrivals, uw_error *error) {
   uw_pattern *p = &d->local.pattern;
   int64_t entries = uw_entries(p);
-  int64_t *start = uw_pool_resize(&d->pool, (void *)p->start, p->columns + (size_t)1, sizeof *start);
+  int64_t *start =
+      uw_pool_resize(&d->pool, (void *)p->start, p->columns + (size_t)1, sizeof *start);
   int32_t *column =
       uw_pool_resize(&d->pool, (void *)p->column, entries + d->overlap.received, sizeof *column);
   UW_TRY(uw_pool_check(&d->pool, error));
@@ -132,8 +135,8 @@ static uw_status check_blocks_agree(MPI_Comm comm, int block, const char *name, 
   int extremes[2] = {block, -block};
   MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_INT, MPI_MAX, comm);
   if (extremes[0] == -extremes[1]) return UW_OK;
-  return UW_FAIL(error, UW_ERROR_INPUT, "%s has blocks of %d on one rank and of %d on another", name,
-                 -extremes[1], extremes[0]);
+  return UW_FAIL(error, UW_ERROR_INPUT, "%s has blocks of %d on one rank and of %d on another",
+                 name, -extremes[1], extremes[0]);
 }
 
 uw_status uw_distributed_create(const uw_context *context, const uw_matrix *matrix,
@@ -167,8 +170,9 @@ static uw_status compare(const uw_distributed *d, const uw_matrix *m, const char
                          uw_error *error) {
   const uw_pattern *p = &d->local.pattern;
   UW_TRY(check_shape(m, name, error));
-  bool same = m->block == d->local.block && m->rows == d->numbering.owned &&
-              (!m->rows || !memcmp(m->row_start, p->start, (m->rows + (size_t)1) * sizeof *p->start));
+  bool same =
+      m->block == d->local.block && m->rows == d->numbering.owned &&
+      (!m->rows || !memcmp(m->row_start, p->start, (m->rows + (size_t)1) * sizeof *p->start));
   const int64_t entries = same ? p->start[m->rows] : 0;
 #pragma omp parallel for num_threads(threads_for(d, entries)) schedule(static) reduction(&& : same)
   for (int64_t e = 0; e < entries; e++)
@@ -192,7 +196,7 @@ uw_status uw_distributed_allocate(uw_distributed *d, uw_error *error) {
 static uw_status round_owned(const uw_distributed *d, const double *values, const char *name,
                              const double *scale, double *largest, uw_error *error) {
   const int32_t rows = d->numbering.owned;
-  const uw_sparse a = {d->local.pattern, d->local.block, values, d->local.single};
+  const uw_sparse a = {d->local.pattern, d->local.block, values, d->local.single, NULL};
   if (!values && a.pattern.start[rows] > 0)
     return UW_FAIL(error, UW_ERROR_INPUT, "%s has entries, but its values are NULL", name);
   if (uw_sparse_round(&d->context->engine, &a, rows, scale, largest)) return UW_OK;
@@ -218,16 +222,14 @@ uw_status uw_distributed_share(const uw_distributed *d, uw_error *error) {
   return uw_courier_deliver(d->context->comm, &d->overlap, &d->local, &d->local, error);
 }
 
-void uw_distributed_multiply(const uw_distributed *d, bool exact, int count, double *x,
+void uw_distributed_multiply(const uw_distributed *d, const uw_sparse *a, int count, double *x,
                              const double *b, double *y) {
   const int32_t owned = d->numbering.owned;
   const int width = count * d->local.block;
-  uw_sparse a = d->local;
-  if (exact) a.single = NULL;
   uw_halo_begin(d->halo, false, width, x, d->list ? x + (int64_t)owned * width : NULL);
-  uw_sparse_multiply(&d->context->engine, &a, &(uw_product){d->interior, d->list, count, x, b, y});
+  uw_sparse_multiply(&d->context->engine, a, &(uw_product){d->interior, d->list, count, x, b, y});
   uw_halo_end(d->halo);
   if (d->list)
-    uw_sparse_multiply(&d->context->engine, &a,
+    uw_sparse_multiply(&d->context->engine, a,
                        &(uw_product){owned - d->interior, d->list + d->interior, count, x, b, y});
 }

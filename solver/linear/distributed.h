@@ -13,9 +13,9 @@ typedef struct {
   uw_pool pool;
   const uw_context *context;
   uw_numbering numbering;
-  int64_t total;   /* rows on all ranks */
-  uw_sparse local; /* the owned rows, their entries in the order given; then any overlap rows */
-  uw_halo *halo;   /* with room for a full panel */
+  int64_t total;    /* rows on all ranks */
+  uw_sparse local;  /* the owned rows, their entries in the order given; then any overlap rows */
+  uw_halo *halo;    /* with room for a full panel */
   int32_t interior; /* owned rows without a ghost column, */
   int32_t *list;    /* which come first in this list; NULL without ghosts */
   bool overlaps;
@@ -44,8 +44,8 @@ uw_status uw_distributed_round(uw_distributed *d, const double *values, const ch
 uw_status uw_distributed_share(const uw_distributed *d, uw_error *error);
 
 /* Collective. y = A x, or b - A x unless `b` is NULL, on panels; `x` has room for the ghosts, which
- * arrive while the interior rows are multiplied. `exact` chooses the double-precision values. */
-void uw_distributed_multiply(const uw_distributed *d, bool exact, int count, double *x,
+ * arrive while the interior rows are multiplied. `a` is `local`, or a copy of it. */
+void uw_distributed_multiply(const uw_distributed *d, const uw_sparse *a, int count, double *x,
                              const double *b, double *y);
 
 #endif

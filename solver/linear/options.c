@@ -54,6 +54,7 @@ static const option table[] = {
   WHOLE(overlap, "1", NULL, 0, 1, "layers of points that a subdomain takes from its neighbours"),
   REAL(dissipation, "0", NULL, 0, 10, "the least dissipation that A1 is given, as a share of its convection"),
   WORD(precision, "mixed", "double", "mixed|double", "of A and the Krylov basis between restarts"),
+  WORD(factors, "half", "single", "half|single", "16 or 32 bits for the values that a cycle reads"),
   WORD(adapt, "on", NULL, "off|on", "whether the solver may strengthen itself"),
   WORD(kernels, "auto", NULL, "auto|portable|avx2|avx512", "the instruction set"),
 };

@@ -11,13 +11,14 @@ enum { UW_PRESET_DEFAULT, UW_PRESET_CLASSIC };
 enum { UW_METHOD_GMRES, UW_METHOD_DEFECT_CORRECTION };
 enum { UW_CYCLE_V, UW_CYCLE_W };
 enum { UW_ORDERING_RCM, UW_ORDERING_NATURAL };
+enum { UW_FACTORS_HALF, UW_FACTORS_SINGLE };
 enum { UW_PRECISION_MIXED, UW_PRECISION_DOUBLE };
 
 typedef struct {
   int preset, max_iterations, method, restart, deflation, together, corrections;
   int cycle, pre_sweeps, post_sweeps, levels, aggregate, coarsest, gather;
   int smoother, fill, coarse_fill, ordering, overlap;
-  int precision, adapt, kernels;
+  int precision, factors, adapt, kernels;
   double tolerance, threshold, coarse_weight, compensation, dissipation;
   uint64_t given; /* a bit for each key that the user has set, which a preset leaves alone */
 } uw_linear_options;

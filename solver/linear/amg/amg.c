@@ -8,6 +8,7 @@ static const double harmless_scale = 0x1p16;
 
 /* A level that will not shrink is solved directly up to this many times linear.coarsest. */
 enum { STALLED_DIRECT = 8 };
+enum { HALVED_FROM = 20000 };
 
 static double power_below_inverse(double x) {
   return x > 1e-300 ? ldexp(1, -ilogb(x) - 1) : 1;
@@ -21,7 +22,8 @@ static void choose_scales(uw_amg *amg, int block, const double *largest, double 
     for (int u = 0; u < block; u++) {
       double most = 0;
       for (int k = 0; k < block; k++)
-        most = fmax(most, side ? largest[k * block + u] * amg->row_scale[k] : largest[u * block + k]);
+        most =
+            fmax(most, side ? largest[k * block + u] * amg->row_scale[k] : largest[u * block + k]);
       const double factor = power_below_inverse(most);
       (side ? amg->column_scale : amg->row_scale)[u] = factor;
       if (factor > harmless_scale || factor < 1 / harmless_scale) amg->scaled = true;
@@ -46,8 +48,9 @@ static uw_status project(uw_amg *amg, int l, uw_error *error) {
   uw_level *fine = &amg->levels[l], *coarse = fine + 1;
   uw_region *region = uw_profile_begin(amg->context->profile, "galerkin", l);
   const uw_status status = uw_level_project(fine, coarse, error);
-  uw_profile_end(region, uw_sparse_bytes(&fine->matrix.local, fine->matrix.numbering.owned, 0) +
-                             uw_sparse_bytes(&coarse->matrix.local, coarse->matrix.numbering.owned, 0));
+  uw_profile_end(region,
+                 uw_sparse_bytes(&fine->matrix.local, fine->matrix.numbering.owned, 0) +
+                     uw_sparse_bytes(&coarse->matrix.local, coarse->matrix.numbering.owned, 0));
   return status;
 }
 
@@ -75,15 +78,26 @@ static uw_status add_levels(uw_amg *amg, uw_error *error) {
   return UW_OK;
 }
 
+/* A level that the caches hold in single precision gains nothing from 16 bits. */
+static bool is_halved(const uw_amg *amg, const uw_level *level) {
+  const int block = level->matrix.local.block;
+  return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && amg->options.factors == UW_FACTORS_HALF &&
+         !level->direct && block > 2 && level->matrix.total * block * block >= HALVED_FROM;
+}
+
 static uw_status create_smoother(uw_amg *amg, int l, uw_error *error) {
   const uw_linear_options *o = &amg->options;
   uw_level *level = &amg->levels[l];
-  uw_subdomain subdomain = {&amg->context->engine,
-                            &level->matrix.local,
-                            level->matrix.numbering.owned,
-                            {l ? o->coarse_fill : o->fill, o->ordering == UW_ORDERING_NATURAL},
-                            l ? NULL : amg->line_next};
-  if (level->direct) subdomain.shape = (uw_ilu_shape){UW_FILL_COMPLETE, false};
+  uw_subdomain subdomain = {
+      &amg->context->engine,
+      &level->matrix.local,
+      level->matrix.numbering.owned,
+      {l ? o->coarse_fill : o->fill, o->ordering == UW_ORDERING_NATURAL, is_halved(amg, level)},
+      l ? NULL : amg->line_next};
+  if (level->direct) subdomain.shape = (uw_ilu_shape){.fill = UW_FILL_COMPLETE};
+  if (subdomain.shape.half)
+    UW_TRY(uw_sparse_half_create(subdomain.matrix, subdomain.owned, &level->pool, &level->half,
+                                 error));
   level->smoother = uw_smoother_at(level->direct ? UW_SMOOTHER_ILU : o->smoother);
   level->compensation = o->compensation;
   level->state = uw_pool_alloc(&level->pool, 1, level->smoother->size);
@@ -98,6 +112,7 @@ uw_status uw_amg_update_smoother(uw_amg *amg, int l, uw_error *error) {
   uw_level *level = &amg->levels[l];
   const uw_sparse *a = &level->matrix.local;
   uw_region *region = uw_profile_begin(amg->context->profile, level->smoother->update_name, l);
+  if (level->half.half) uw_sparse_half_update(&amg->context->engine, a, &level->half);
   const uw_status status = level->smoother->update(level->state, a, level->compensation, error);
   uw_profile_end(region,
                  uw_sparse_bytes(a, a->pattern.rows, 0) + level->smoother->bytes(level->state, 0));

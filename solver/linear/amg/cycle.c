@@ -5,9 +5,10 @@
 static void find_residual(const uw_amg *amg, int l, int count, const double *b, double *x) {
   const uw_level *level = &amg->levels[l];
   const uw_distributed *d = &level->matrix;
+  const uw_sparse *a = level->half.half ? &level->half : &d->local;
   uw_region *region = uw_profile_begin(amg->context->profile, "spmv", l);
-  uw_distributed_multiply(d, false, count, x, b, level->r);
-  uw_profile_end(region, uw_sparse_bytes(&d->local, d->numbering.owned, count) +
+  uw_distributed_multiply(d, a, count, x, b, level->r);
+  uw_profile_end(region, uw_sparse_bytes(a, d->numbering.owned, count) +
                              8.0 * count * d->local.block * d->numbering.owned);
 }
 

@@ -10,8 +10,9 @@
 typedef struct {
   uw_pool pool;
   uw_distributed matrix;
-  int stride;   /* only every stride-th rank has rows */
-  bool direct;  /* the smoother is a complete factorisation */
+  uw_sparse half;    /* a 16-bit copy for residuals, if the level is large enough to gain by it */
+  int stride;        /* only every stride-th rank has rows */
+  bool direct;       /* the smoother is a complete factorisation */
   double *b, *x, *r; /* panels, with room for ghosts */
 
   const uw_smoother *smoother;
@@ -30,7 +31,8 @@ uw_status uw_level_create(const uw_context *context, const uw_matrix *a1, bool o
                           uw_level *level, uw_error *error);
 void uw_level_free(uw_level *level);
 
-/* Collective. Gives a level that has only its matrix the vectors, with room for at least `points`. */
+/* Collective. Gives a level that has only its matrix the vectors, with room for at least `points`.
+ */
 uw_status uw_level_allocate_vectors(uw_level *level, int32_t points, uw_error *error);
 
 /* Collective. Aggregates `fine` and makes `coarse`, without values. If `fine` will not shrink,
