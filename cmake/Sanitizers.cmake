@@ -13,6 +13,7 @@ if(UPWASH_SANITIZE MATCHES "address" AND UPWASH_SANITIZE MATCHES "undefined")
   set(UW_VARIANT_FLAGS -fno-sanitize=alignment,null,pointer-overflow,object-size
                        -fno-sanitize-address-use-after-scope -g0)
 endif()
+add_compile_definitions(UW_QUICK_BUILD)
 add_link_options(-fsanitize=${UPWASH_SANITIZE})
 
 add_library(uw_sanitizer_settings OBJECT ${PROJECT_SOURCE_DIR}/tests/support/sanitizers.c)

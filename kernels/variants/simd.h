@@ -102,6 +102,10 @@ INLINE void prefetch_stream(const void *now, int bytes) {
 
 /* Calls body(block, ...), with the block size as a constant if it is 8 or less. */
 // clang-format off
+#ifdef UW_QUICK_BUILD /* for checks: the same bodies, in a quarter of the compile time */
+#define FOR_BLOCK(body, block, ...)                                                                \
+  { if ((block) == 5) body(5, __VA_ARGS__); else body(block, __VA_ARGS__); }
+#else
 #define FOR_BLOCK(body, block, ...)                                                                \
   switch (block) {                                                                                 \
   case 1: body(1, __VA_ARGS__); break;                                                             \
@@ -114,6 +118,7 @@ INLINE void prefetch_stream(const void *now, int bytes) {
   case 8: body(8, __VA_ARGS__); break;                                                             \
   default: body(block, __VA_ARGS__);                                                               \
   }
+#endif
 
 /* Calls body(block, count, ...), with the panel's count as a constant too. */
 #define FOR_PANEL(body, block, count, ...)                                                         \

@@ -26,8 +26,8 @@ GENERATED = {
     "airfoil": Recipe(15_000, "airfoil naca2412 --reynolds 6.5e6",
                       "[flow]\nmach = 0.72\nalpha = 1.5\nreynolds = 6.5e6\n"),
     "swept": Recipe(100_000, "wing {planform} --reynolds 6e6 --length 1",
-                   "[flow]\nmach = 0.8\nalpha = 2\nreynolds = 6e6\n"
-                   "[reference]\nup = z\narea = 1.16\n"),
+                    "[flow]\nmach = 0.8\nalpha = 2\nreynolds = 6e6\n"
+                    "[reference]\nup = z\narea = 1.16\n"),
     "bump": Recipe(244_000, "channel bump3d",
                    "[flow]\nmach = 0.2\nreynolds = 3e6\n[reference]\nup = z\narea = 1.5\n"),
 }

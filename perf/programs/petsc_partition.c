@@ -17,8 +17,8 @@ static PetscErrorCode coupling_strengths(Mat a1, Mat *strength) {
     PetscCall(MatRestoreRow(a1, row, &count, NULL, NULL));
   }
   const PetscInt points = (end - first) / block;
-  PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, points, points, PETSC_DECIDE, PETSC_DECIDE, longest, NULL,
-                         longest, NULL, strength));
+  PetscCall(MatCreateAIJ(PETSC_COMM_WORLD, points, points, PETSC_DECIDE, PETSC_DECIDE, longest,
+                         NULL, longest, NULL, strength));
   for (PetscInt row = first; row < end; row += block) {
     PetscCall(MatGetRow(a1, row, &count, &columns, &values));
     for (PetscInt k = 0; k < count; k += block)

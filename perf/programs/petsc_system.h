@@ -9,7 +9,8 @@ typedef struct {
   Vec b, x;
 } uw_petsc_system;
 
-/* Collective. Reads A.petsc, A1.petsc and the right-hand side -rhs (drag) from the folder -system. */
+/* Collective. Reads A.petsc, A1.petsc and the right-hand side -rhs (drag) from the folder -system.
+ */
 PetscErrorCode uw_petsc_load(uw_petsc_system *system);
 PetscErrorCode uw_petsc_free(uw_petsc_system *system);
 

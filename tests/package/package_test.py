@@ -93,6 +93,16 @@ class Installed(unittest.TestCase):
                 "-o", program)
             self.assertIn("tolerance after", run(program, LD_LIBRARY_PATH=self.lib))
 
+    def test_the_python_example_runs_on_what_pip_installs(self):
+        source = self.folder / "source"  # pip builds inside the tree that it is given
+        shutil.copytree(SOURCE / "solver/bindings/python", source / "solver/bindings/python")
+        shutil.copy(SOURCE / "CMakeLists.txt", source)
+        run(sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-deps",
+            "--no-index", "--target", self.folder / "site", source / "solver/bindings/python",
+            UPWASH_BUILD=BUILD)
+        self.assertIn("iterations", run(sys.executable, self.examples / "sparse.py",
+                                        PYTHONPATH=self.folder / "site"))
+
     def test_the_man_page_names_every_command(self):
         page = (self.prefix / "share/man/man1/upwash.1").read_text()
         listing = run(self.prefix / "bin/upwash", "--help").split("Commands:")[1].split("\n\n")[0]
@@ -123,7 +133,7 @@ class Fetched(unittest.TestCase):
             configure_examples(EXAMPLES, folder, f"-DUPWASH_GIT_URL={SOURCE.as_uri()}",
                                f"-DUPWASH_GIT_TAG={commit}", "-DUPWASH_LINEAR_ONLY=ON",
                                f"-DMPI_C_COMPILER={CACHE['MPI_C_COMPILER']}", "-DUPWASH_PETSC=OFF",
-                               "-DCMAKE_BUILD_TYPE=Quick", "-DCMAKE_C_FLAGS=-Og")
+                               "-DCMAKE_BUILD_TYPE=Quick", "-DCMAKE_C_FLAGS=-Og -DUW_QUICK_BUILD")
             run(CMAKE, "--build", folder, "--parallel", 2, "--target", "assembled")
             self.assertIn("tolerance after", run(Path(folder) / "assembled", ranks=2))
 
