@@ -47,20 +47,20 @@ static uw_status fill(uw_input *in) {
   in->offset += (int64_t)in->begin;
   in->end -= in->begin;
   in->begin = 0;
-  if (in->end + 2 * CHUNK > in->capacity) {
-    const size_t capacity = 2 * in->end + 3 * CHUNK;
+  if (in->end + 2 * in->chunk > in->capacity) {
+    const size_t capacity = 2 * in->end + 3 * in->chunk;
     char *larger = uw_pool_resize(&in->pool, in->buffer, capacity, 1);
     if (!larger) return uw_pool_check(&in->pool, in->error);
     in->buffer = larger;
     in->capacity = capacity;
   }
   char *fresh = in->buffer + in->end;
-  size_t size = CHUNK;
+  size_t size = in->chunk;
   if (in->encoding == UW_BYTES) {
     UW_TRY(unpack(in, fresh, &size));
   } else {
     unsigned char units[CHUNK / 4];
-    size = sizeof units;
+    size /= 4;
     UW_TRY(unpack(in, units, &size));
     size = uw_decode_utf16(units, size, in->encoding, fresh);
   }
@@ -88,7 +88,8 @@ uw_status uw_input_open(uw_input *in, const char *path, uw_error *error) {
     return UW_BAD_INPUT(in, "is %s", S_ISDIR(info.st_mode) ? "a folder" : "not a regular file");
   in->file = gzopen(path, "rbe");
   if (!in->file) return UW_BAD_INPUT(in, "cannot open: %s", strerror(errno));
-  gzbuffer(in->file, CHUNK / 2);
+  in->chunk = info.st_size < CHUNK ? PEEKED : CHUNK;
+  gzbuffer(in->file, in->chunk / 2);
   in->size = info.st_size;
   in->compressed = !gzdirect(in->file);
   UW_TRY(fill(in));

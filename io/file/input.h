@@ -28,7 +28,7 @@ typedef struct {
   struct gzFile_s *file;
   uw_encoding encoding;
   char *buffer, *clean;
-  size_t begin, end, capacity, clean_capacity;
+  size_t chunk, begin, end, capacity, clean_capacity;
   int64_t offset, repeats;
   size_t mark;
   double repeated;

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MOST_BLOCKS = 100000, MARK = 4 };
+enum { MOST_BLOCKS = 100000, MOST_NUMBERS_PER_BYTE = 4, MARK = 4 };
 
 /* One guess at how the file is laid out. Sizes are in bytes, or in numbers for text. */
 typedef struct {
@@ -30,12 +30,8 @@ static uw_status survey_text(uw_input *in, head *h) {
     if (h->count == h->size && h->count < h->capacity && value >= 1 && value <= INT32_MAX &&
         value == (int)value)
       h->values[h->count++] = (int64_t)value;
-    if (h->count <= h->size || in->repeats > h->capacity) {
-      UW_TRY(
-          uw_input_check_count(in, h->size / 1024 + in->repeats / 1024, 1, "times 1024 numbers"));
-      h->size += in->repeats;
-      in->repeats = 0;
-    }
+    if (in->repeats > MOST_NUMBERS_PER_BYTE * (uw_input_tell(in) + in->size) - h->size)
+      return UW_BAD_INPUT(in, "a repeat count is too large for a grid in a file of this size");
     UW_TRY(uw_seek_field(in));
   }
   return UW_OK;

@@ -5,6 +5,9 @@
 
 enum { ON_FACES = 1, ON_OTHERS = 2 };
 
+/* Keeps products of coordinates far from overflow. */
+static const double largest_coordinate = 1e20;
+
 /* Drops the markers that have no faces and are possible seams, or mark elements of another
  * dimension; and the faces that have no marker. */
 static uw_status prune_markers(MPI_Comm comm, uw_grid *slice, int face_dim, uw_error *error) {
@@ -48,6 +51,12 @@ static uw_status settle_dimension(MPI_Comm comm, uw_grid *slice, int *axis, uw_e
   const int dim = count_elements(comm, slice, 3) > 0 ? 3 : 2;
   if (count_elements(comm, slice, dim) == 0)
     return UW_FAIL(error, UW_ERROR_INPUT, "the grid has no cells");
+  double low[3], high[3];
+  uw_slice_bounds(comm, slice, low, high);
+  for (int d = 0; d < slice->dim; d++)
+    if (low[d] < -largest_coordinate || high[d] > largest_coordinate)
+      return UW_FAIL(error, UW_ERROR_INPUT, "%c runs from %g to %g, which is out of range",
+                     "xyz"[d], low[d], high[d]);
   UW_TRY(prune_markers(comm, slice, dim - 1, error));
   if (dim == 3) uw_repair_clear(slice, UW_LINE);
   return dim < slice->dim ? uw_repair_plane(comm, slice, axis, error) : UW_OK;

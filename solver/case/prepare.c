@@ -55,7 +55,13 @@ static void drop_outdated(uw_case *c) {
 static uw_status read_slice(uw_case *c, uw_grid *slice) {
   UW_TIME_PHASE(c, UW_PHASE_READ);
   uw_case_tell(c, UW_EVENT_PROGRESS, "reading %s", c->settings.mesh_file);
-  UW_TRY(uw_mesh_read(c->comm, c->settings.mesh_file, slice, &c->error));
+  uw_mesh_origin origin;
+  UW_TRY(uw_mesh_read_origin(c->comm, c->settings.mesh_file, slice, &origin, &c->error));
+  if (origin.repairs.thin)
+    uw_case_tell(c, UW_EVENT_NOTE,
+                 "the mesh is one cell thick in %c, so it is solved in 2D and reference.area is "
+                 "per unit span",
+                 "xyz"[origin.repairs.dropped_axis]);
   UW_TRY(uw_case_assign_boundaries(c, slice));
   return uw_case_check_memory(c, slice);
 }

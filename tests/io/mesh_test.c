@@ -65,6 +65,8 @@ START_TEST(faults_in_files_are_named) {
       {"plane.msh", "2.2 0 8", "4 0 8", "save as 2.2 or 4.1"},
       {"mixed.ugrid", "17 6", "-17 6", "negative"},
       {"mixed.ugrid", "1 5 6 2", "1 5 6 18", "point 18 is out of range"},
+      {"mixed.su2", "0.75 0.0", "0.75 -1e200", "y runs from -1e+200"},
+      {"layer.p3d", "6*1.0", "6000000000*1.0", "repeat count"},
       {"layer.p3d", "2 3 2", "2 300000 2", "fit no Plot3D grid"},
       {"layer.p3d", "6*1.0", "6*1.0 11*1 0", "overset"}};
   for (size_t k = 0; k < sizeof edits / sizeof *edits; k++) {
