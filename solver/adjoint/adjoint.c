@@ -93,14 +93,18 @@ uw_status uw_tangent_solve(uw_flow *flow, uw_solver *linear, bool set_up,
   const size_t unknowns = unknowns_of(flow);
   UW_SCRATCH(pool);
   double *b = UW_NEW(&pool, double, unknowns), *dw = UW_NEW(&pool, double, unknowns);
+  double *stream = UW_NEW(&pool, double, unknowns);
   UW_TRY(uw_agree_allocated(uw_flow_domain(flow)->comm, &pool, error));
-  uw_flow_direction total = {NULL, direction->parameters, direction->metrics};
+  /* Solve for the departure from the free stream's own change. Otherwise the largest cells would
+   * fill the right-hand side, and the tolerance would say little about the flow near the body. */
+  if (direction->parameters) uw_flow_free_stream_tangent(flow, direction->parameters, stream);
+  uw_flow_direction total = {stream, direction->parameters, direction->metrics};
   UW_TRY(uw_flow_tangent(flow, &total, b, NULL, error));
   for (size_t k = 0; k < unknowns; k++) b[k] = -b[k];
   if (set_up) UW_TRY(precondition(flow, linear, false, false, error));
   UW_TRY(uw_solver_relay(linear, uw_solver_set_product(linear, complex_product, flow), error));
   UW_TRY(uw_solver_relay(linear, uw_solver_apply(linear, b, dw, result), error));
-  total.w = dw;
+  for (size_t k = 0; k < unknowns; k++) stream[k] += dw[k];
   double *force_dot = b;
   UW_TRY(uw_flow_tangent(flow, &total, NULL, force_dot, error));
   for (uw_function f = 0; f < UW_FUNCTION_COUNT; f++)

@@ -143,6 +143,7 @@ static int fold_edge(uw_flow *flow, int32_t edge) {
 static void weigh_edge(uw_flow *flow, int32_t edge, int planes) {
   const uw_domain *domain = flow->data.domain;
   const int32_t *end = domain->edge[edge];
+  if (flow->fields.fit) flow->fields.fit[(size_t)UW_RECORD * edge + UW_FIT_IMAGES] = 1 << planes;
   const unsigned real_boundary = ~(1U << UW_BOUNDARY_SYMMETRY);
   for (int side = 0; side < 2; side++) {
     const bool left_out = flow->conditions.scheme == UW_JST &&

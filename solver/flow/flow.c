@@ -64,6 +64,10 @@ static uw_status allocate(uw_flow *flow, uw_error *error) {
   fields->state = UW_NEW(pool, double, (size_t)UW_RECORD * domain->points);
   fields->row = UW_NEW(pool, double, (size_t)UW_RECORD * domain->points);
   fields->near = UW_NEW(pool, double, (size_t)flow->data.near_stride * domain->points);
+  if (flow->conditions.scheme != UW_JST) {
+    fields->fit = UW_NEW(pool, double, (size_t)UW_RECORD * domain->edges);
+    flow->charts = UW_NEW(pool, double, (size_t)2 * domain->points);
+  }
   flow->w = UW_NEW(pool, double, (size_t)flow->data.block * domain->owned);
   flow->surface = UW_NEW(pool, double, domain->owned);
   flow->data.constraint_of = UW_NEW(pool, int32_t, domain->points);
@@ -123,6 +127,7 @@ uw_status uw_flow_update(uw_flow *flow, const uw_conditions *conditions, uw_erro
   memcpy(flow->fields.stream, flow->stream.value, sizeof flow->stream.value);
   measure_cells(flow);
   UW_TRY(uw_build_constraints(flow, error));
+  if (flow->fields.fit) UW_TRY(uw_fit_choose(flow, error));
   uw_geometry_fill(flow, flow->metrics, 1, 1, 0, &flow->fields);
   mark_patches(flow);
   return UW_OK;

@@ -55,6 +55,9 @@ int uw_flow_block(const uw_flow *flow);
 /* The free stream, at rest on no-slip walls. */
 void uw_flow_free_stream(const uw_flow *flow, double *w);
 
+/* The derivative of that along a direction in the parameters. */
+void uw_flow_free_stream_tangent(const uw_flow *flow, const double *parameters, double *dw);
+
 /* Sets r = R(w), unless `r` is NULL. `force`, unless NULL, gets dim values per owned point: the
  * force of the flow on the walls there, with pressure counted from the free stream's. `w` becomes
  * the current state, at which all derivatives are taken. */

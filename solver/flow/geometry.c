@@ -48,6 +48,7 @@ void uw_geometry_fill(const uw_flow *flow, const uw_metrics *metrics, double sca
   }
   for (int32_t k = 0; k < flow->folds; k++)
     apply_fold(domain->dim, &flow->fold[k], words, part, fields);
+  if (fields->fit) uw_fit_fill(flow, metrics, scale, words, part, fields);
 }
 
 static void reverse_fold(size_t dim, const uw_fold *fold, uw_metrics *bar) {
@@ -82,4 +83,5 @@ void uw_geometry_reverse(const uw_flow *flow, const uw_adjoint_fields *bar, uw_m
   for (int32_t p = 0; p < domain->patches; p++)
     memcpy(metrics->patch_normal + dim * p, normal_of(bar->patch, p, 1, 0), dim * sizeof(double));
   for (int32_t k = flow->folds - 1; k >= 0; k--) reverse_fold(dim, &flow->fold[k], metrics);
+  if (bar->fit) uw_fit_reverse(flow, bar, metrics);
 }

@@ -36,6 +36,7 @@ struct uw_flow {
   int32_t *patch_start; /* per owned point, and one more */
   int32_t folds;
   uw_fold *fold;
+  double *charts;   /* for fit.c: two per point */
   double *surface;  /* per owned point: the area of its dual cell */
   double norm_area; /* larger cells are scaled down to this in the norm */
   double *w;        /* the current state */
@@ -74,8 +75,15 @@ uw_status uw_build_constraints(uw_flow *flow, uw_error *error);
 /* Whether the flow exerts a force on this patch through its pressure. */
 bool uw_patch_slips(const uw_flow *flow, int32_t patch);
 
-/* geometry.c. Writes `scale` times the metrics into the records, as word `part` of scalars that
- * have `words`. It is linear, and uw_geometry_reverse is its transpose. */
+/* fit.c, for the upwind schemes: collective. The choice of coordinates follows the constraints. The
+ * other two are the parts of the functions below that concern the `fit` records. */
+uw_status uw_fit_choose(uw_flow *flow, uw_error *error);
+void uw_fit_fill(const uw_flow *flow, const uw_metrics *metrics, double scale, int words, int part,
+                 const uw_fields *fields);
+void uw_fit_reverse(const uw_flow *flow, const uw_adjoint_fields *bar, uw_metrics *metrics);
+
+/* geometry.c: collective. Writes `scale` times the metrics into the records, as word `part` of
+ * scalars that have `words`. It is linear, and uw_geometry_reverse is its transpose. */
 void uw_geometry_fill(const uw_flow *flow, const uw_metrics *metrics, double scale, int words,
                       int part, const uw_fields *fields);
 void uw_geometry_reverse(const uw_flow *flow, const uw_adjoint_fields *bar, uw_metrics *metrics);

@@ -11,6 +11,7 @@ enum { UW_RECORD = 8 };
 
 /* Places in the records of geometry. In their derivatives, VISCOSITY stands for a spare place. */
 enum { UW_EDGE_NORMAL = 0, UW_EDGE_SPAN = 3, UW_EDGE_WEIGHT = 6, UW_EDGE_VISCOSITY = 6 };
+enum { UW_FIT_IMAGES = 6 };
 enum { UW_CELL_VOLUME = 0, UW_CELL_DISTANCE = 1, UW_CELL_VISCOSITY = 2 };
 enum { UW_PATCH_NORMAL = 0, UW_PATCH_OPEN = 3, UW_PATCH_INLET, UW_PATCH_OUTLET, UW_PATCH_CLOSED };
 
@@ -43,8 +44,9 @@ typedef struct {
 typedef struct {
   double stream[2 * UW_STREAM_COUNT];
   double *edge, *cell, *patch; /* geometry, per edge, owned point and patch */
-  double *state, *near;        /* per point, ghosts too; `near` has near_stride scalars */
-  double *row;                 /* per point: W going in, the unconstrained residual coming out */
+  double *fit;          /* per edge, for the upwind schemes only: its span as each end sees it */
+  double *state, *near; /* per point, ghosts too; `near` has near_stride scalars */
+  double *row;          /* per point: W going in, the unconstrained residual coming out */
   double *patch_flux;
 } uw_fields;
 
@@ -53,7 +55,7 @@ typedef struct {
 typedef struct {
   double *row, *state, *near; /* `state` ends as the adjoint of W */
   double *patch_flux;         /* or NULL for zero */
-  double *edge, *cell, *patch, *patch_stream;
+  double *edge, *fit, *cell, *patch, *patch_stream;
 } uw_adjoint_fields;
 
 /* One thread's points, with every edge that touches them. It writes to its own points only, and

@@ -91,6 +91,7 @@ uw_status uw_flow_reverse(uw_flow *flow, const double *weight, const double *for
   if (force_weight) bar.patch_flux = UW_NEW(&scratch, double, record * domain->patches);
   if (gradient->parameters || gradient->metrics) {
     bar.edge = UW_NEW(&scratch, double, record * domain->edges);
+    if (flow->fields.fit) bar.fit = UW_NEW(&scratch, double, record * domain->edges);
     bar.cell = UW_NEW(&scratch, double, record * domain->owned);
     bar.patch = UW_NEW(&scratch, double, record * domain->patches);
     bar.patch_stream = UW_NEW(&scratch, double, record * domain->patches);
@@ -101,6 +102,7 @@ uw_status uw_flow_reverse(uw_flow *flow, const double *weight, const double *for
   run(flow, false, &bar);
   if (gradient->w) take_unknowns(flow, weight, gradient->w);
   if (bar.edge) halve_shared_edges(domain, bar.edge);
+  if (bar.fit) halve_shared_edges(domain, bar.fit);
   if (gradient->parameters) take_parameters(flow, &bar, gradient->parameters);
   if (gradient->metrics) uw_geometry_reverse(flow, &bar, gradient->metrics);
   return UW_OK;

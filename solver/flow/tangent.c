@@ -15,6 +15,7 @@ static uw_status prepare(uw_flow *flow, uw_error *error) {
                      .patch_flux = UW_NEW(pool, double, record * domain->patches),
                      .state = UW_NEW(pool, double, record * domain->points),
                      .row = UW_NEW(pool, double, record * domain->points)};
+  if (flow->fields.fit) fresh.fit = UW_NEW(pool, double, record * domain->edges);
   fresh.near = UW_NEW(pool, double, (size_t)2 * flow->data.near_stride * domain->points);
   UW_TRY(uw_agree_allocated(domain->comm, pool, error));
   UW_TRY(uw_halo_reserve(domain->halo, 2 * flow->data.near_stride, error));
@@ -37,6 +38,7 @@ uw_status uw_flow_tangent(uw_flow *flow, const uw_flow_direction *direction, dou
   uw_region *region = uw_profile_begin(flow->profile, "complex residual", UW_NO_LEVEL);
   uw_fields *fields = &flow->complex_fields;
   widen(flow->fields.edge, domain->edges, fields->edge);
+  if (fields->fit) widen(flow->fields.fit, domain->edges, fields->fit);
   widen(flow->fields.cell, domain->owned, fields->cell);
   widen(flow->fields.patch, domain->patches, fields->patch);
   if (direction->metrics) uw_geometry_fill(flow, direction->metrics, STEP, 2, 1, fields);

@@ -10,21 +10,45 @@ static const double *state_at(const uw_flow *flow, int32_t point) {
   return flow->fields.state + (size_t)UW_RECORD * point;
 }
 
-void uw_flow_free_stream(const uw_flow *flow, double *w) {
+/* The momentum at a point whose gas would have this velocity, but for the constraints. */
+static void constrained_momentum(const uw_flow *flow, int32_t point, const double *velocity,
+                                 double *w) {
   const uw_scheme_data *data = &flow->data;
-  const int dim = data->domain->dim;
+  for (int k = 0; k < data->domain->dim; k++) w[1 + k] = velocity[k];
+  if (data->constraint_of[point] >= 0)
+    uw_constrain(data, &data->constraint[data->constraint_of[point]], w, 1);
+}
+
+void uw_flow_free_stream(const uw_flow *flow, double *w) {
+  const int dim = flow->data.domain->dim, block = flow->data.block;
+  double velocity[3];
+  for (int k = 0; k < 3; k++)
+    velocity[k] = flow->conditions.mach * flow->stream.value[UW_STREAM_DIRECTION + k];
   UW_EACH_SHARE(flow) {
     for (int32_t i = share->first; i < share->end; i++) {
-      double *at = w + (size_t)data->block * i;
+      double *at = w + (size_t)block * i;
       at[0] = 1;
-      for (int k = 0; k < dim; k++)
-        at[1 + k] = flow->conditions.mach * flow->stream.value[UW_STREAM_DIRECTION + k];
-      if (data->block > dim + 2) at[dim + 2] = UW_FREE_TURBULENCE;
-      if (data->constraint_of[i] >= 0)
-        uw_constrain(data, &data->constraint[data->constraint_of[i]], at, 1);
+      if (block > dim + 2) at[dim + 2] = UW_FREE_TURBULENCE;
+      constrained_momentum(flow, i, velocity, at);
       at[dim + 1] = 1 / (UW_GAMMA * (UW_GAMMA - 1));
       for (int k = 0; k < dim; k++) at[dim + 1] += 0.5 * at[1 + k] * at[1 + k];
     }
+  }
+}
+
+void uw_flow_free_stream_tangent(const uw_flow *flow, const double *parameters, double *dw) {
+  const int dim = flow->data.domain->dim, block = flow->data.block;
+  double change[3];
+  for (int k = 0; k < 3; k++)
+    change[k] = parameters[UW_MACH] * flow->stream.value[UW_STREAM_DIRECTION + k] +
+                parameters[UW_ALPHA] * flow->conditions.mach *
+                    flow->stream.slope[UW_STREAM_DIRECTION + k][UW_ALPHA];
+  uw_flow_free_stream(flow, dw);
+  for (int32_t i = 0; i < flow->data.domain->owned; i++) {
+    double *at = dw + (size_t)block * i, slope[UW_RECORD] = {0};
+    constrained_momentum(flow, i, change, slope);
+    for (int k = 1; k <= dim; k++) slope[dim + 1] += at[k] * slope[k];
+    for (int v = 0; v < block; v++) at[v] = slope[v];
   }
 }
 

@@ -135,12 +135,12 @@ static void expect_second_order(int dim, int n, uw_box_fill fill, uw_model model
 
 START_TEST(the_error_falls_with_the_square_of_the_spacing_in_2d) {
   for (uw_scheme scheme = UW_JST; scheme <= UW_VAN_LEER; scheme++)
-    expect_second_order(2, 20, _i % 2, _i / 2 ? UW_LAMINAR : UW_EULER, scheme);
+    expect_second_order(2, 32, _i % 2, _i / 2 ? UW_LAMINAR : UW_EULER, scheme);
 }
 END_TEST
 
 START_TEST(and_in_3d) {
-  expect_second_order(3, 8, UW_BOX_BRICKS, UW_LAMINAR, _i);
+  expect_second_order(3, 10, UW_BOX_BRICKS, UW_LAMINAR, _i);
 }
 END_TEST
 

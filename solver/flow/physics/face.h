@@ -7,6 +7,8 @@
 
 typedef struct {
   real normal[DIM], span[DIM], area;
+  const real (*fit)[3];    /* the edge's */
+  edge_geometry *edge_bar; /* in an adjoint: where that of `fit` goes */
   real reach;     /* 1 / (normal . span): turns a difference along the edge into a gradient */
   real stoutness; /* near 0 for a face that is large for its edge, as across a boundary layer */
   real viscosity; /* of the free stream */
@@ -19,10 +21,11 @@ PURE face face_of(const edge_geometry *edge, real viscosity) {
   face f;
   f.area = length(edge->normal);
   f.viscosity = viscosity;
+  f.fit = edge->fit;
   EACH(k, DIM) f.normal[k] = edge->normal[k], f.span[k] = edge->span[k];
   const real span = length(f.span), section = DIM == 2 ? span : span * span;
   f.reach = 1 / larger(dot(f.normal, f.span), LEAST_COSINE * f.area * span);
-  f.stoutness = section / (section + f.area);
+  f.stoutness = section / (section + edge->images * f.area);
   return f;
 }
 

@@ -1,13 +1,12 @@
 /* Gradients, Laplacians and the shock sensor: summed over edges, mirrored at symmetry planes, and
- * finished point by point.
- *
- * The least-squares fit is unweighted. A weighted one finds the true gradient across a curved
- * boundary layer, and then extrapolates it along chords that cut below the layer. */
+ * finished point by point. The least-squares fit is unweighted, in the coordinates that fit.c
+ * chooses. */
 #ifndef UW_PHYSICS_NEIGHBOURHOOD_H
 #define UW_PHYSICS_NEIGHBOURHOOD_H
 
 #include "solver/flow/physics/state.h"
 
+/* The rounded sensor is shifted to vanish in smooth flow, or the scheme would be of first order. */
 #define SENSOR_WIDTH 1e-4
 
 /* This share of the trace is added to the diagonal of the normal equations. It bounds their
@@ -45,39 +44,25 @@ PURE void difference_sums_reverse(const gas *a, const gas *b, const real *weight
   carried_reverse(b, to_bar, b_bar);
 }
 
-PURE void fit_sums(const gas *a, const gas *b, const edge_geometry *edge, neighbourhood *at_a,
-                   neighbourhood *at_b) {
+/* Sets what an edge adds to the fit of one end. */
+PURE void fit_sums(const gas *a, const gas *b, real weight, const real *span, neighbourhood *sums) {
   EACH(k, DIM) {
-    const real for_a = edge->weight[0] * edge->span[k];
-    const real for_b = edge->weight[1] * edge->span[k];
-    EACH(v, MEAN) {
-      at_a->slope[v][k] = for_a * (PART(b, v) - PART(a, v));
-      at_b->slope[v][k] = for_b * (PART(b, v) - PART(a, v));
-    }
-    EACH(v, DIM) at_a->moment[v][k] = for_a * edge->span[v];
-    EACH(v, DIM) at_b->moment[v][k] = for_b * edge->span[v];
+    EACH(v, MEAN) sums->slope[v][k] = weight * span[k] * (PART(b, v) - PART(a, v));
+    EACH(v, DIM) sums->moment[v][k] = weight * span[k] * span[v];
   }
 }
 
-PURE void fit_sums_reverse(const gas *a, const gas *b, const edge_geometry *edge,
-                           const neighbourhood *at_a, const neighbourhood *at_b, gas *a_bar,
-                           gas *b_bar, edge_geometry *edge_bar) {
-  const real of_a = edge->weight[0], of_b = edge->weight[1];
-  real span_bar[DIM] = {0};
+PURE void fit_sums_reverse(const gas *a, const gas *b, real weight, const real *span,
+                           const neighbourhood *bar, gas *a_bar, gas *b_bar, real *span_bar) {
   EACH(v, MEAN) {
-    real slope_bar[DIM];
-    EACH(k, DIM) slope_bar[k] = of_a * at_a->slope[v][k] + of_b * at_b->slope[v][k];
-    PART(a_bar, v) -= dot(slope_bar, edge->span);
-    PART(b_bar, v) += dot(slope_bar, edge->span);
-    EACH(k, DIM) span_bar[k] += slope_bar[k] * (PART(b, v) - PART(a, v));
+    const real across_bar = weight * dot(bar->slope[v], span);
+    PART(a_bar, v) -= across_bar;
+    PART(b_bar, v) += across_bar;
   }
-  if (!edge_bar) return;
-  EACH(v, DIM) EACH(k, DIM) {
-    const real moment_bar = of_a * at_a->moment[v][k] + of_b * at_b->moment[v][k];
-    span_bar[k] += moment_bar * edge->span[v];
-    edge_bar->span[v] += moment_bar * edge->span[k];
-  }
-  EACH(k, DIM) edge_bar->span[k] += span_bar[k];
+  if (span_bar) EACH(k, DIM) {
+      EACH(v, MEAN) span_bar[k] += weight * bar->slope[v][k] * (PART(b, v) - PART(a, v));
+      EACH(v, DIM) span_bar[k] += weight * (bar->moment[v][k] + bar->moment[k][v]) * span[v];
+    }
 }
 
 /* Sets what one edge adds to the sums of its ends. */
@@ -92,7 +77,7 @@ PURE void edge_sums(const uw_physics *physics, const state *a, const state *b,
   if (physics->scheme == UW_JST)
     difference_sums(&from, &to, edge->weight, at_a, at_b);
   else
-    fit_sums(&from, &to, edge, at_a, at_b);
+    EACH(end, 2) fit_sums(&from, &to, edge->weight[end], edge->fit[end], end ? at_b : at_a);
 }
 
 /* `at_a` and `at_b` are the adjoints of the sums. */
@@ -114,7 +99,10 @@ PURE void edge_sums_reverse(const uw_physics *physics, const state *a, const sta
   if (physics->scheme == UW_JST)
     difference_sums_reverse(&from, &to, edge->weight, at_a, at_b, &from_bar, &to_bar);
   else
-    fit_sums_reverse(&from, &to, edge, at_a, at_b, &from_bar, &to_bar, edge_bar);
+    EACH(end, 2) {
+      fit_sums_reverse(&from, &to, edge->weight[end], edge->fit[end], end ? at_b : at_a, &from_bar,
+                       &to_bar, edge_bar ? edge_bar->fit[end] : NULL);
+    }
   gas_reverse(a, &from_bar, a_bar);
   gas_reverse(b, &to_bar, b_bar);
 }
@@ -181,7 +169,7 @@ PURE void finish_sums(const uw_physics *physics, const cell_geometry *cell, neig
   const real inverse = 1 / cell->volume;
   EACH(v, DIM + 1) EACH(k, DIM) near->gradient[v][k] *= inverse;
   if (physics->scheme == UW_JST) {
-    near->sensor = soft_abs(near->rise / near->level, splat(SENSOR_WIDTH));
+    near->sensor = soft_abs(near->rise / near->level, splat(SENSOR_WIDTH)) - SENSOR_WIDTH;
     return;
   }
   factor_moments(near->moment);
@@ -199,7 +187,7 @@ PURE void finish_sums_reverse(const uw_physics *physics, const cell_geometry *ce
   }
   if (physics->scheme == UW_JST) {
     const real per_level = 1 / near->level, ratio = near->rise * per_level;
-    bar->rise = bar->sensor * ratio / near->sensor * per_level;
+    bar->rise = bar->sensor * ratio / (near->sensor + SENSOR_WIDTH) * per_level;
     bar->level = -bar->rise * ratio;
     return;
   }

@@ -42,6 +42,10 @@ typedef struct {
 typedef struct {
   real normal[3], span[3];
   real weight[2]; /* of this edge in the Laplacian or the least-squares fit of each end */
+  /* A second record, for the upwind schemes. */
+  real fit[2][3]; /* the span in the coordinates of each end's fit */
+  real images;    /* the whole face's area over this one's, on symmetry planes */
+  real unused;
 } edge_geometry;
 
 typedef struct {

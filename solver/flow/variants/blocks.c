@@ -23,6 +23,10 @@ PURE int32_t spread_edge(const pass *p, int32_t k, edge_geometry *geometry, stat
   EACH(j, DIM) geometry->normal[j] = splat(sign * record[UW_EDGE_NORMAL + j]);
   EACH(j, DIM) geometry->span[j] = splat(sign * record[UW_EDGE_SPAN + j]);
   EACH(j, 2) geometry->weight[j] = splat(record[UW_EDGE_WEIGHT + (j ^ turned)]);
+  const double *fit = p->fields->fit ? p->fields->fit + (size_t)UW_RECORD * edge : NULL;
+  EACH(j, 2)
+  EACH(axis, DIM) geometry->fit[j][axis] = splat(fit ? sign * fit[3 * (j ^ turned) + axis] : 0);
+  geometry->images = splat(fit ? fit[UW_FIT_IMAGES] : 0);
   spread(other, p->fields->state, UW_RECORD, UW_RECORD, end[!turned]);
   return end[!turned];
 }

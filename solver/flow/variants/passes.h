@@ -8,15 +8,29 @@
 #include "solver/flow/physics/source.h"
 #include "solver/flow/variants/records.h"
 
+PURE void load_geometry(const uw_fields *fields, const batch *edges, edge_geometry *geometry) {
+  load(geometry, fields->edge, edges);
+  if (fields->fit)
+    load((real *)geometry + UW_RECORD, fields->fit, edges);
+  else
+    clear((real *)geometry + UW_RECORD, UW_RECORD);
+}
+
+PURE void store_geometry(write_mode mode, const edge_geometry *geometry,
+                         const uw_adjoint_fields *bar, const batch *edges) {
+  store(mode, geometry, bar->edge, edges);
+  if (bar->fit) store(mode, (const real *)geometry + UW_RECORD, bar->fit, edges);
+}
+
+/* The face refers to `geometry`. */
 PURE face load_edges(const uw_scheme_data *data, const uw_fields *fields, const edge_batch *at,
-                     ends *e) {
-  edge_geometry geometry;
-  load(&geometry, fields->edge, &at->edges);
+                     edge_geometry *geometry, ends *e) {
+  load_geometry(fields, &at->edges, geometry);
   load(&e->a, fields->state, &at->a);
   load(&e->b, fields->state, &at->b);
   gather(&e->near_a, fields->near, data->near_stride, data->near_used, &at->a);
   gather(&e->near_b, fields->near, data->near_stride, data->near_used, &at->b);
-  return face_of(&geometry, viscosity_of(fields));
+  return face_of(geometry, viscosity_of(fields));
 }
 
 /* Mirrors the sums, or their adjoints, at the share's points on symmetry planes. */

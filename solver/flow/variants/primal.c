@@ -24,7 +24,7 @@ static void sum_edges(const uw_scheme_data *data, const uw_share *share, const u
     const edge_batch edges = edges_of(share, at);
     edge_geometry geometry;
     state a, b;
-    load(&geometry, fields->edge, &edges.edges);
+    load_geometry(fields, &edges.edges, &geometry);
     load(&a, fields->state, &edges.a);
     load(&b, fields->state, &edges.b);
     edge_sums(&data->physics, &a, &b, &geometry, &at_a, &at_b);
@@ -80,7 +80,8 @@ static void balances(const uw_scheme_data *data, const uw_share *share, const uw
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
     ends e;
-    const face f = load_edges(data, fields, &edges, &e);
+    edge_geometry geometry;
+    const face f = load_edges(data, fields, &edges, &geometry, &e);
     real terms[EDGE_TERMS], at_a[UW_RECORD] = {0}, at_b[UW_RECORD] = {0};
     edge_terms(&data->physics, &e, &f, terms);
     EACH(v, MEAN) at_a[v] = terms[v], at_b[v] = -terms[v];

@@ -40,7 +40,8 @@ PURE void reverse_edges(const uw_scheme_data *data, const uw_share *share, const
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
     ends e, e_bar;
-    const face f = load_edges(data, fields, &edges, &e);
+    edge_geometry geometry;
+    const face f = load_edges(data, fields, &edges, &geometry, &e);
     real at_a[UW_RECORD], at_b[UW_RECORD], terms_bar[EDGE_TERMS];
     load(at_a, bar->row, &edges.a);
     load(at_b, bar->row, &edges.b);
@@ -51,7 +52,9 @@ PURE void reverse_edges(const uw_scheme_data *data, const uw_share *share, const
     clear(&e_bar.b, UW_RECORD);
     clear(&e_bar.near_a, data->near_used);
     clear(&e_bar.near_b, data->near_used);
-    face f_bar = {0};
+    edge_geometry edge_bar;
+    face f_bar = {.edge_bar = &edge_bar};
+    if (with_geometry) clear(&edge_bar, 2 * UW_RECORD);
     edge_terms_reverse(&data->physics, false, 0, &e, &f, terms_bar, &e_bar,
                        with_geometry ? &f_bar : NULL);
     scatter(ADD, &e_bar.near_b, bar->near, data->near_stride, data->near_used, &edges.b);
@@ -61,9 +64,9 @@ PURE void reverse_edges(const uw_scheme_data *data, const uw_share *share, const
       store(ADD, &e_bar.a, bar->state, &edges.a);
     }
     if (with_geometry) {
-      edge_geometry edge_bar = {.weight = {f_bar.viscosity}};
+      edge_bar.weight[0] = f_bar.viscosity;
       face_reverse(&f, &f_bar, &edge_bar);
-      store(SET, &edge_bar, bar->edge, &edges.edges);
+      store_geometry(SET, &edge_bar, bar, &edges.edges);
     }
   }
 }
@@ -134,10 +137,11 @@ static void neighbourhoods(const uw_scheme_data *data, const uw_share *share,
   const int stride = data->near_stride;
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
-    edge_geometry geometry, edge_bar = {0};
+    edge_geometry geometry, edge_bar;
+    if (bar->edge) clear(&edge_bar, 2 * UW_RECORD);
     state a, b, a_bar = {0}, b_bar = {0};
     neighbourhood at_a, at_b;
-    load(&geometry, fields->edge, &edges.edges);
+    load_geometry(fields, &edges.edges, &geometry);
     load(&a, fields->state, &edges.a);
     load(&b, fields->state, &edges.b);
     gather(&at_a, bar->near, stride, stride, &edges.a);
@@ -146,7 +150,7 @@ static void neighbourhoods(const uw_scheme_data *data, const uw_share *share,
                       bar->edge ? &edge_bar : NULL);
     store(ADD, &b_bar, bar->state, &edges.b);
     store(ADD, &a_bar, bar->state, &edges.a);
-    if (bar->edge) store(ADD, &edge_bar, bar->edge, &edges.edges);
+    if (bar->edge) store_geometry(ADD, &edge_bar, bar, &edges.edges);
   }
   for (int32_t at = share->first; at < share->end; at += LANES) {
     int32_t index[LANES];
