@@ -41,7 +41,9 @@ typedef struct {
   float *outside; /* the strongest coupling of each to another subdomain */
 } groups;
 
-/* Pairs each group with its strongest free neighbour, if that is strong. Returns the count. */
+/* Pairs each group with its strongest free neighbour, if that is strong. One that is left over
+ * joins its strongest neighbour's pair, unless another subdomain binds it more. Returns the count.
+ */
 static int32_t pair_up(const groups *g, double threshold, bool first, int32_t *pair) {
   const uw_pattern *edges = &g->graph.edges;
   int32_t count = 0;
@@ -49,17 +51,23 @@ static int32_t pair_up(const groups *g, double threshold, bool first, int32_t *p
   for (int32_t i = 0; i < edges->rows; i++) {
     if (pair[i] != UNPAIRED) continue;
     float strongest = g->outside[i], best = 0;
-    int32_t partner = i;
+    int32_t partner = i, closest = i;
     for (int64_t e = edges->start[i]; e < edges->start[i + 1]; e++) {
       const float weight = g->graph.weight[e];
-      if (weight > strongest) strongest = weight;
+      if (weight > strongest) {
+        strongest = weight;
+        closest = edges->column[e];
+      }
       if (weight > best && pair[edges->column[e]] == UNPAIRED) {
         best = weight;
         partner = edges->column[e];
       }
     }
     if (best < threshold * strongest) partner = i;
-    pair[i] = pair[partner] = first && strongest == 0 ? UW_NO_AGGREGATE : count++;
+    if (partner == i && closest != i)
+      pair[i] = pair[closest];
+    else
+      pair[i] = pair[partner] = first && strongest == 0 ? UW_NO_AGGREGATE : count++;
   }
   return count;
 }

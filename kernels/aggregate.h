@@ -7,7 +7,7 @@
 enum { UW_NO_AGGREGATE = -1 };
 
 typedef struct {
-  int passes;       /* of pairing: aggregates have up to 2^passes points */
+  int passes;       /* of pairing: aggregates have about 2^passes points */
   double threshold; /* a coupling is strong from this share of the point's strongest */
 } uw_aggregation;
 

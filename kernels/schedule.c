@@ -72,7 +72,8 @@ static void assign_slots(const uw_schedule *s, const draft *d) {
   int32_t *next = s->bound + 1; /* each ends as the start of the following group */
 #pragma omp parallel for num_threads(s->team) schedule(static)
   for (int32_t i = 0; i < rows; i++)
-    s->slot[i] = 2 * (d->thread[i] * s->levels + d->level[i]) + !(s->threads > 1 && is_shared(d, i));
+    s->slot[i] =
+        2 * (d->thread[i] * s->levels + d->level[i]) + !(s->threads > 1 && is_shared(d, i));
   for (int32_t i = 0; i < rows; i++) next[s->slot[i] + 1]++;
   for (int32_t g = 0; g < groups; g++) next[g + 1] += next[g];
   for (int32_t i = 0; i < rows; i++) {

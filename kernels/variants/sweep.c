@@ -1,7 +1,8 @@
 #include "kernels/variants/row.h"
 #include "kernels/variants/tables.h"
 
-/* The caller's vectors are not in sweep order, so their points are fetched this many slots early. */
+/* The caller's vectors are not in sweep order, so their points are fetched this many slots early.
+ */
 enum { EARLY = 8 };
 
 INLINE void prefetch_point(int width, const double *point) {

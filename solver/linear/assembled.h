@@ -11,7 +11,8 @@ typedef struct {
 } uw_assembled;
 
 /* Collective. Refers to the values of `a`, which must stay in place. With `copy` it keeps them in
- * single precision too, if they are in its range and memory allows. Free it even after a failure. */
+ * single precision too, if they are in its range and memory allows. Free it even after a failure.
+ */
 uw_status uw_assembled_create(const uw_context *context, const uw_matrix *a, bool copy,
                               uw_assembled *assembled, uw_error *error);
 void uw_assembled_free(uw_assembled *assembled);

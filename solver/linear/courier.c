@@ -26,7 +26,8 @@ uw_status uw_courier_create(MPI_Comm comm, const uw_pattern *pattern, const uw_n
   for (int64_t k = 0; k < shipment.count; k++) {
     const int64_t *start = pattern->start + (shipment.row[k] - numbering->first);
     for (int64_t e = start[0]; e < start[1]; e++) {
-      items[courier->sent] = (uw_arrival){shipment.row[k], uw_global(numbering, pattern->column[e])};
+      items[courier->sent] =
+          (uw_arrival){shipment.row[k], uw_global(numbering, pattern->column[e])};
       courier->entry[courier->sent] = e;
       courier->destination[courier->sent++] = shipment.destination[k];
     }
@@ -49,8 +50,8 @@ uw_status uw_courier_deliver(MPI_Comm comm, const uw_courier *courier, const uw_
   for (int64_t k = 0; k < courier->sent; k++)
     memcpy(blocks + k * area, from->single + courier->entry[k] * area, size);
   uw_inbox inbox;
-  UW_TRY(
-      uw_exchange(comm, courier->sent, courier->destination, blocks, size, &scratch, &inbox, error));
+  UW_TRY(uw_exchange(comm, courier->sent, courier->destination, blocks, size, &scratch, &inbox,
+                     error));
   for (int64_t k = 0; k < courier->received; k++)
     if (courier->place[k] >= 0)
       memcpy(to->single + courier->place[k] * area, (float *)inbox.items + k * area, size);

@@ -1,4 +1,5 @@
-/* Carries rows of a matrix to other ranks: their pattern once, their values whenever they change. */
+/* Carries rows of a matrix to other ranks: their pattern once, their values whenever they change.
+ */
 #ifndef UW_LINEAR_COURIER_H
 #define UW_LINEAR_COURIER_H
 

@@ -10,8 +10,7 @@ static double factor_width(double width, int fill) {
   return width + fill * fmax(0, fmin(2 * neighbours - 6, neighbours));
 }
 
-double uw_solver_estimate(const uw_solver *solver, uw_problem_size size) {
-  const uw_linear_options *o = &solver->options;
+double uw_linear_estimate(const uw_linear_options *o, uw_problem_size size) {
   if (size.rows == 0) return 0;
   const int lanes = size.right_hand_sides < o->together ? size.right_hand_sides : o->together;
   const bool mixed = o->precision == UW_PRECISION_MIXED, gmres = o->method == UW_METHOD_GMRES;
@@ -31,4 +30,8 @@ double uw_solver_estimate(const uw_solver *solver, uw_problem_size size) {
   }
   if (size.a_entries && lanes > 1) row += 2 * vector * lanes;
   return row * size.rows + size.a_entries * (mixed && gmres ? entry : 4);
+}
+
+double uw_solver_estimate(const uw_solver *solver, uw_problem_size size) {
+  return uw_linear_estimate(&solver->options, size);
 }

@@ -1,5 +1,7 @@
 /* The public interface: solving. */
-#include "solver/linear/solver.h"
+#include "solver/linear/strengthen.h"
+
+#include <math.h>
 
 static uw_status call_product(void *state, int count, const double *const *x, double *const *y,
                               uw_error *error) {
@@ -24,11 +26,43 @@ static uw_iteration plan_iteration(uw_solver *s) {
   return how;
 }
 
+/* The first system that something stronger might still help, or NULL. */
+static const uw_system *find_stalled(const uw_iteration *how, int count, const uw_system *systems) {
+  for (int k = 0; k < count; k++)
+    if (systems[k].result.reason == UW_REASON_INTERRUPTED) return NULL;
+  for (int k = 0; k < count; k++) {
+    const uw_result *r = &systems[k].result;
+    if (!r->converged && isfinite(r->residual) && r->iterations < how->max_iterations)
+      return &systems[k];
+  }
+  return NULL;
+}
+
+/* When no remedy is left, the iteration goes on for as long as it makes any progress. */
 static uw_status solve_batch(uw_solver *s, int count, uw_system *systems) {
-  const uw_iteration how = plan_iteration(s);
-  if (s->amg.options.method == UW_METHOD_GMRES)
-    return uw_gmres_solve(&s->gmres, &how, count, systems, &s->error);
-  return uw_defect_solve(&s->defect, &how, count, systems, &s->error);
+  for (bool hopeful = s->amg.options.adapt;;) {
+    uw_iteration how = plan_iteration(s);
+    how.impatient = hopeful;
+    UW_TRY(s->amg.options.method == UW_METHOD_GMRES
+               ? uw_gmres_solve(&s->gmres, &how, count, systems, &s->error)
+               : uw_defect_solve(&s->defect, &how, count, systems, &s->error));
+    const uw_system *stalled = find_stalled(&how, count, systems);
+    if (!stalled || !hopeful) return UW_OK;
+    const uw_status status = uw_solver_strengthen(s, &how, stalled, &hopeful);
+    if (status == UW_ERROR_MEMORY) uw_solver_tear_down(s);
+    UW_TRY(status);
+  }
+}
+
+/* Only finds the residuals, for systems that come after an interruption. */
+static uw_status pass_over(uw_solver *s, int count, uw_system *systems) {
+  const int allowed = s->options.max_iterations;
+  s->options.max_iterations = 0;
+  const uw_status status = solve_batch(s, count, systems);
+  s->options.max_iterations = allowed;
+  for (int k = 0; k < count; k++)
+    if (!systems[k].result.converged) uw_system_stop(&systems[k], UW_REASON_INTERRUPTED);
+  return status;
 }
 
 static uw_status check_systems(uw_solver *s, int count, const double *const *b, double *const *x,
@@ -47,16 +81,19 @@ static uw_status check_systems(uw_solver *s, int count, const double *const *b, 
 uw_status uw_solver_apply_many(uw_solver *solver, int count, const double *const *b,
                                double *const *x, uw_result *results) {
   UW_TRY(uw_solver_check_ready(solver, "a solve"));
-  UW_TRY(uw_agree(solver->context.comm, check_systems(solver, count, b, x, results), &solver->error));
+  UW_TRY(
+      uw_agree(solver->context.comm, check_systems(solver, count, b, x, results), &solver->error));
   const int together = solver->amg.options.together;
+  bool interrupted = false;
   for (int first = 0; first < count; first += together) {
     const int size = count - first < together ? count - first : together;
     const double started = uw_seconds();
     uw_system systems[UW_MAX_BATCH];
     for (int k = 0; k < size; k++)
       systems[k] = (uw_system){.b = b[first + k], .x = x[first + k], .index = first + k};
-    UW_TRY(solve_batch(solver, size, systems));
+    UW_TRY((interrupted ? pass_over : solve_batch)(solver, size, systems));
     for (int k = 0; k < size; k++) {
+      interrupted |= systems[k].result.reason == UW_REASON_INTERRUPTED;
       results[first + k] = systems[k].result;
       results[first + k].seconds = (uw_seconds() - started) / size;
     }

@@ -1,6 +1,8 @@
 /* The public interface, up to the solve. */
 #include "solver/linear/solver.h"
 
+#include "solver/linear/strengthen.h"
+
 #include "kernels/lines.h"
 
 #include <stdarg.h>
@@ -32,7 +34,7 @@ static void forget_a(uw_solver *s) {
   uw_gmres_operator_changed(&s->gmres);
 }
 
-static void tear_down(uw_solver *s) {
+void uw_solver_tear_down(uw_solver *s) {
   forget_a(s);
   uw_gmres_free(&s->gmres);
   uw_defect_free(&s->defect);
@@ -43,7 +45,7 @@ static void tear_down(uw_solver *s) {
 void uw_solver_destroy(uw_solver *solver) {
   if (!solver) return;
   int finished;
-  tear_down(solver);
+  uw_solver_tear_down(solver);
   MPI_Finalized(&finished);
   if (!finished) MPI_Comm_free(&solver->context.comm);
   uw_pool pool = solver->pool;
@@ -102,7 +104,7 @@ static uw_status keep_lines(uw_solver *s, int32_t rows, const int32_t *next) {
 
 uw_status uw_solver_set_lines(uw_solver *solver, int32_t rows, const int32_t *next) {
   if (!solver) return UW_ERROR_INPUT;
-  tear_down(solver);
+  uw_solver_tear_down(solver);
   uw_pool_release(&solver->pool, solver->line_next);
   solver->line_next = NULL;
   return uw_agree(solver->context.comm, next ? keep_lines(solver, rows, next) : UW_OK,
@@ -126,19 +128,19 @@ static uw_status set_up(uw_solver *s, const uw_matrix *a1) {
   UW_TRY(uw_amg_create(context, o, a1, s->line_next, &s->amg, &s->error));
   s->gmres = (uw_gmres){.context = context,
                         .length = (int64_t)a1->rows * a1->block,
-                        .shape = {o->restart, o->deflation, o->precision == UW_PRECISION_MIXED}};
+                        .shape = uw_linear_space_shape(o)};
   if (o->method == UW_METHOD_DEFECT_CORRECTION || o->corrections > 1)
     UW_TRY(uw_defect_create(context, s->gmres.length, &s->defect, &s->error));
-  return UW_OK;
+  return o->adapt ? uw_solver_inspect(s) : UW_OK;
 }
 
 uw_status uw_solver_setup(uw_solver *solver, const uw_matrix *a1) {
   if (!solver) return UW_ERROR_INPUT;
-  tear_down(solver);
+  uw_solver_tear_down(solver);
   solver->notes[0] = '\0';
   solver->remedies = 0;
   const uw_status status = set_up(solver, a1);
-  if (status != UW_OK) tear_down(solver);
+  if (status != UW_OK) uw_solver_tear_down(solver);
   solver->ready = status == UW_OK;
   return status;
 }
@@ -155,7 +157,7 @@ uw_status uw_solver_refresh(uw_solver *solver, const uw_matrix *a1) {
   UW_TRY(uw_distributed_match(&solver->amg.levels[0].matrix, a1, "A1", &solver->error));
   uw_gmres_operator_changed(&solver->gmres);
   const uw_status status = uw_amg_refresh(&solver->amg, a1, &solver->error);
-  if (status != UW_OK) tear_down(solver);
+  if (status != UW_OK) uw_solver_tear_down(solver);
   return status;
 }
 

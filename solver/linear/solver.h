@@ -40,6 +40,9 @@ uw_status uw_solver_relay(const uw_solver *solver, uw_status status, uw_error *e
 /* Fails, naming `function`, unless the solver is set up. */
 uw_status uw_solver_check_ready(uw_solver *solver, const char *function);
 
+/* Frees all that a set-up has built. */
+void uw_solver_tear_down(uw_solver *s);
+
 /* Adds a line to the notes. */
 void uw_solver_note(uw_solver *solver, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
@@ -53,7 +56,15 @@ typedef struct {
   int right_hand_sides;
 } uw_problem_size;
 
-/* The bytes that the solver will hold with its present options, not counting the caller's arrays. */
+/* The bytes that the solver will hold with its present options, not counting the caller's arrays.
+ */
 double uw_solver_estimate(const uw_solver *solver, uw_problem_size size);
+
+/* Likewise for any options. */
+double uw_linear_estimate(const uw_linear_options *o, uw_problem_size size);
+
+static inline uw_space_shape uw_linear_space_shape(const uw_linear_options *o) {
+  return (uw_space_shape){o->restart, o->deflation, o->precision == UW_PRECISION_MIXED};
+}
 
 #endif

@@ -34,7 +34,8 @@ static uw_status create_solver(job *j, uw_error *error) {
   for (int k = 0; k < j->cli->setting_count; k++) {
     const uw_setting *s = &j->cli->settings[k];
     if (strcmp(s->section, "linear") != 0)
-      return UW_FAIL(error, UW_ERROR_INPUT, "--set %s.%s: 'solve' takes only [linear] keys; did you mean linear.%s?",
+      return UW_FAIL(error, UW_ERROR_INPUT,
+                     "--set %s.%s: 'solve' takes only [linear] keys; did you mean linear.%s?",
                      s->section, s->key, s->key);
     UW_TRY(from_solver(j, uw_solver_set_option(j->solver, s->key, s->value), error));
   }
@@ -98,7 +99,8 @@ static uw_status move_matrix(job *j, uw_matrix_file *matrix, uw_error *error) {
 static uw_status set_up(job *j, uw_error *error) {
   const double started = uw_seconds();
   const uw_rows *compact = j->a1.size ? &j->a1.rows : &j->a.rows;
-  uw_cli_progress(j->cli, "setting up: %lld rows in blocks of %d", (long long)j->a.size, compact->block);
+  uw_cli_progress(j->cli, "setting up: %lld rows in blocks of %d", (long long)j->a.size,
+                  compact->block);
   if (j->cli->ranks > 1) {
     uw_region *region = uw_profile_begin(j->cli->profile, "partition", UW_NO_LEVEL);
     UW_TRY(uw_repartition_create(j->cli->comm, compact, &j->plan, error));
@@ -108,7 +110,8 @@ static uw_status set_up(job *j, uw_error *error) {
   }
   UW_TRY(from_solver(j, uw_solver_setup(j->solver, &UW_SAME_ROWS(uw_matrix, *compact)), error));
   uw_pool_free(&j->a1.pool);
-  UW_TRY(from_solver(j, uw_solver_set_matrix(j->solver, &UW_SAME_ROWS(uw_matrix, j->a.rows)), error));
+  UW_TRY(
+      from_solver(j, uw_solver_set_matrix(j->solver, &UW_SAME_ROWS(uw_matrix, j->a.rows)), error));
   j->setup_seconds = uw_seconds() - started;
   return UW_OK;
 }
@@ -134,7 +137,9 @@ static uw_status solve(job *j, uw_error *error) {
   for (int k = 0; k < j->count && j->plan; k++) uw_repartition_vector(j->plan, j->b[k], moved[k]);
   uw_cli_catch_signals();
   uw_solver_set_monitor(j->solver, monitor, cli);
-  UW_TRY(from_solver(j, uw_solver_apply_many(j->solver, j->count, (const double *const *)moved, j->x, j->results), error));
+  UW_TRY(from_solver(
+      j, uw_solver_apply_many(j->solver, j->count, (const double *const *)moved, j->x, j->results),
+      error));
   for (int k = 0; k < j->count && j->plan; k++) {
     uw_repartition_vector_back(j->plan, j->x[k], j->b[k]);
     j->x[k] = j->b[k];
@@ -149,12 +154,15 @@ static void print_results(job *j) {
     uw_cli_note(cli, "note: %.*s", (int)length, note);
     note += length + (note[length] != 0);
   }
-  uw_cli_result(cli, "%lld rows in blocks of %d, set up in %.3f s", (long long)j->a.size, j->a.rows.block, j->setup_seconds);
-  uw_cli_result(cli, "%-8s %10s %10s %9s  %s", "solution", "iterations", "residual", "seconds", "result");
+  uw_cli_result(cli, "%lld rows in blocks of %d, set up in %.3f s", (long long)j->a.size,
+                j->a.rows.block, j->setup_seconds);
+  uw_cli_result(cli, "%-8s %10s %10s %9s  %s", "solution", "iterations", "residual", "seconds",
+                "result");
   for (int k = 0; k < j->count; k++) {
     const uw_result *r = &j->results[k];
     uw_cli_result(cli, "x%-7d %10d %10.2e %9.3f  %s%s", k, r->iterations, r->residual, r->seconds,
-                  r->converged ? "converged" : "NOT CONVERGED: ", r->converged ? "" : uw_reason_name(r->reason));
+                  r->converged ? "converged" : "NOT CONVERGED: ",
+                  r->converged ? "" : uw_reason_name(r->reason));
     cli->unconverged |= !r->converged;
   }
 }
@@ -163,14 +171,16 @@ static uw_status write_results(job *j, uw_error *error) {
   uw_cli *cli = j->cli;
   for (int k = 0; k < j->count; k++) {
     char path[PATH_MAX + 32];
-    snprintf(path, sizeof path, "%s/x%d.%s", cli->out, k, j->a.format == UW_MATRIX_MARKET ? "mtx" : "petsc");
+    snprintf(path, sizeof path, "%s/x%d.%s", cli->out, k,
+             j->a.format == UW_MATRIX_MARKET ? "mtx" : "petsc");
     UW_TRY(uw_vector_write(cli->comm, path, j->a.format, j->file_length, j->x[k], error));
   }
   json_t *summary = uw_summary_create(cli->comm, cli->profile), *solves = json_array();
   for (const uw_result *r = j->results; r < j->results + j->count; r++)
-    json_array_append_new(solves, json_pack("{s:b, s:s, s:i, s:o, s:f}", "converged", r->converged, "reason",
-                                            uw_reason_name(r->reason), "iterations", r->iterations, "residual",
-                                            uw_json_number(r->residual), "seconds", r->seconds));
+    json_array_append_new(solves, json_pack("{s:b, s:s, s:i, s:o, s:f}", "converged", r->converged,
+                                            "reason", uw_reason_name(r->reason), "iterations",
+                                            r->iterations, "residual", uw_json_number(r->residual),
+                                            "seconds", r->seconds));
   json_object_set_new(summary, "rows", json_integer(j->a.size));
   json_object_set_new(summary, "block", json_integer(j->a.rows.block));
   json_object_set_new(summary, "setup_seconds", json_real(j->setup_seconds));
@@ -212,8 +222,9 @@ const uw_command uw_command_solve = {
     .least = 1,
     .most = 1,
     .summary = "solve a linear system from files",
-    .details = "Files are Matrix Market or PETSc binary, gzipped or not. The solutions x0, x1, ...\n"
-               "are written in A's format and row order. --set takes the [linear] keys.",
+    .details =
+        "Files are Matrix Market or PETSc binary, gzipped or not. The solutions x0, x1, ...\n"
+        "are written in A's format and row order. --set takes the [linear] keys.",
     .example = "upwash solve A.petsc --approx A1.petsc --rhs drag.petsc --out results",
     .shared = UW_TAKES_SET | UW_TAKES_OUT,
     .flags = flags,

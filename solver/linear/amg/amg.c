@@ -1,6 +1,8 @@
 /* Builds and refreshes the hierarchy. */
 #include "solver/linear/amg/amg.h"
 
+#include "kernels/dissipation.h"
+
 #include <math.h>
 
 /* A1 is scaled if a factor would be further than this from 1. */
@@ -32,6 +34,18 @@ static void choose_scales(uw_amg *amg, int block, const double *largest, double 
     for (int c = 0; c < block; c++) scale[r * block + c] = amg->row_scale[r] * amg->column_scale[c];
 }
 
+static uw_status add_dissipation(uw_amg *amg, uw_error *error) {
+  UW_SCRATCH(scratch);
+  const uw_engine *engine = &amg->context->engine;
+  const uw_distributed *d = &amg->levels[0].matrix;
+  if (amg->options.dissipation == 0) return UW_OK;
+  float *missing = UW_NEW(&scratch, float, uw_entries(&d->local.pattern));
+  UW_TRY(uw_agree_allocated(amg->context->comm, &scratch, error));
+  uw_dissipation_measure(engine, &d->local, d->numbering.owned, amg->options.dissipation, missing);
+  uw_dissipation_add(engine, &d->local, d->numbering.owned, missing);
+  return uw_distributed_share(d, error);
+}
+
 static uw_status load_values(uw_amg *amg, const uw_matrix *a1, uw_error *error) {
   uw_distributed *d = &amg->levels[0].matrix;
   double largest[UW_MAX_BLOCK * UW_MAX_BLOCK], scale[UW_MAX_BLOCK * UW_MAX_BLOCK];
@@ -41,7 +55,8 @@ static uw_status load_values(uw_amg *amg, const uw_matrix *a1, uw_error *error) 
   UW_TRY(status);
   choose_scales(amg, a1->block, largest, scale);
   if (amg->scaled) UW_TRY(uw_distributed_round(d, a1->values, "A1", scale, largest, error));
-  return uw_distributed_share(d, error);
+  UW_TRY(uw_distributed_share(d, error));
+  return add_dissipation(amg, error);
 }
 
 static uw_status project(uw_amg *amg, int l, uw_error *error) {
@@ -155,8 +170,10 @@ uw_status uw_amg_rebuild(uw_amg *amg, const uw_linear_options *options, uw_error
   uw_distributed finest = amg->levels[0].matrix;
   amg->levels[0].matrix = (uw_distributed){0};
   uw_amg_free(amg);
+  const bool more_dissipation = options->dissipation > amg->options.dissipation;
   amg->options = *options;
   amg->levels[0] = (uw_level){.matrix = finest, .stride = 1};
   UW_TRY(uw_level_allocate_vectors(&amg->levels[0], 0, error));
+  if (more_dissipation) UW_TRY(add_dissipation(amg, error));
   return build(amg, error);
 }

@@ -36,7 +36,10 @@ uw_status uw_amg_update_smoother(uw_amg *amg, int level, uw_error *error);
 /* One smoothing step on panels of a level, from `x` or else from zero. */
 void uw_amg_smooth(const uw_amg *amg, int level, int count, double *b, double *x, bool from_zero);
 
-/* One cycle from zero. */
+/* Likewise one cycle, from that level down. */
+void uw_amg_improve(const uw_amg *amg, int l, int count, double *b, double *x, bool from_zero);
+
+/* One cycle from zero, on the caller's vectors. */
 uw_operator uw_amg_cycle(uw_amg *amg);
 
 #endif

@@ -46,7 +46,7 @@ static void come_up(const uw_amg *amg, int l, int count, double *x, bool add) {
   uw_profile_end(region, uw_transfer_bytes(&level->transfer, count));
 }
 
-static void cycle(const uw_amg *amg, int l, int count, double *b, double *x, bool from_zero) {
+void uw_amg_improve(const uw_amg *amg, int l, int count, double *b, double *x, bool from_zero) {
   const uw_linear_options *o = &amg->options;
   const uw_level *level = &amg->levels[l];
   const int before = level->direct ? 1 : o->pre_sweeps;
@@ -57,9 +57,9 @@ static void cycle(const uw_amg *amg, int l, int count, double *b, double *x, boo
     const uw_level *coarse = level + 1;
     if (!from_zero) find_residual(amg, l, count, b, x);
     go_down(amg, l, count, from_zero ? b : level->r);
-    cycle(amg, l + 1, count, coarse->b, coarse->x, true);
+    uw_amg_improve(amg, l + 1, count, coarse->b, coarse->x, true);
     if (o->cycle == UW_CYCLE_W && !coarse->direct)
-      cycle(amg, l + 1, count, coarse->b, coarse->x, false);
+      uw_amg_improve(amg, l + 1, count, coarse->b, coarse->x, false);
     come_up(amg, l, count, x, !from_zero);
     from_zero = false;
   }
@@ -75,13 +75,13 @@ static uw_status apply(void *state, int count, const double *const *r, double *c
   const uw_numbering *n = &finest->matrix.numbering;
   (void)error;
   if (count == 1 && n->owned && !n->ghosts && !amg->scaled && r[0] != z[0]) {
-    cycle(amg, 0, 1, (double *)r[0], z[0], true);
+    uw_amg_improve(amg, 0, 1, (double *)r[0], z[0], true);
     return UW_OK;
   }
   uw_panel_shape shape = {n->owned, finest->matrix.local.block, count, NULL};
   if (amg->scaled) shape.scale = amg->row_scale;
   uw_panel_pack(engine, shape, r, finest->b);
-  cycle(amg, 0, count, finest->b, finest->x, true);
+  uw_amg_improve(amg, 0, count, finest->b, finest->x, true);
   if (amg->scaled) shape.scale = amg->column_scale;
   uw_panel_unpack(engine, shape, finest->x, z);
   return UW_OK;

@@ -10,9 +10,9 @@ static const double least_shrinking = 0.75;
 uw_status uw_level_allocate_vectors(uw_level *level, int32_t points, uw_error *error) {
   const uw_sparse *a = &level->matrix.local;
   const int64_t most = a->pattern.columns > points ? a->pattern.columns : points;
-  level->b = UW_NEW(&level->pool, double, most * UW_MAX_BATCH * a->block);
-  level->x = UW_NEW(&level->pool, double, most * UW_MAX_BATCH * a->block);
-  level->r = UW_NEW(&level->pool, double, most * UW_MAX_BATCH * a->block);
+  level->b = UW_NEW(&level->pool, double, most *UW_MAX_BATCH * a->block);
+  level->x = UW_NEW(&level->pool, double, most *UW_MAX_BATCH * a->block);
+  level->r = UW_NEW(&level->pool, double, most *UW_MAX_BATCH * a->block);
   return uw_agree_allocated(level->matrix.context->comm, &level->pool, error);
 }
 
@@ -92,7 +92,8 @@ static uw_status move_rows(uw_level *level, const uw_numbering *coarse, int lead
   int64_t *numbers = UW_NEW(scratch, int64_t, most);
   int64_t *start = UW_NEW(scratch, int64_t, (int64_t)taken + 1);
   int *destination = UW_NEW(scratch, int, coarse->owned);
-  mine->single = UW_NEW(&level->pool, float, uw_entries(&mine->pattern) * mine->block * mine->block);
+  mine->single =
+      UW_NEW(&level->pool, float, uw_entries(&mine->pattern) * mine->block * mine->block);
   UW_TRY(uw_agree_allocated(context->comm, scratch->refused ? scratch : &level->pool, error));
   for (int32_t i = 0; i < most; i++) numbers[i] = coarse->first + i;
   for (int32_t i = 0; i < coarse->owned; i++) destination[i] = leader;
@@ -100,8 +101,8 @@ static uw_status move_rows(uw_level *level, const uw_numbering *coarse, int lead
                         UW_MAX_BATCH * mine->block, context->profile, &level->gather, error));
   const uw_arrival *arrivals;
   UW_TRY(uw_courier_create(context->comm, &mine->pattern, coarse,
-                           (uw_shipment){coarse->owned, numbers, destination}, &level->pool, scratch,
-                           &level->courier, &arrivals, error));
+                           (uw_shipment){coarse->owned, numbers, destination}, &level->pool,
+                           scratch, &level->courier, &arrivals, error));
   int64_t *columns = UW_NEW(scratch, int64_t, level->courier.received);
   UW_TRY(uw_agree_allocated(context->comm, scratch, error));
   for (int64_t k = 0; k < level->courier.received; k++) {

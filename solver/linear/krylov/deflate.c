@@ -89,11 +89,13 @@ static uw_status recombine(uw_space *space, const ritz *r, int count, uw_error *
   for (int j = 0; j < count; j++) {
     for (int c = 0; c < r->n; c++)
       weights[j * all + (c < space->kept ? c : first_q + c)] = r->chosen[j * r->rows + c];
-    memcpy(weights + (count + j) * all + first_q, r->images + j * r->rows, r->rows * sizeof(double));
+    memcpy(weights + (count + j) * all + first_q, r->images + j * r->rows,
+           r->rows * sizeof(double));
     targets[j] = j;
     targets[count + j] = first_q + j;
   }
-  UW_TRY(uw_basis_transform(&space->basis, (uw_vectors){0, all}, 2 * count, targets, weights, error));
+  UW_TRY(
+      uw_basis_transform(&space->basis, (uw_vectors){0, all}, 2 * count, targets, weights, error));
   for (int j = 0; j < count; j++) {
     double *gram = uw_space_column(space, space->gram, j);
     memcpy(uw_space_column(space, space->hessenberg, j), r->triangle + j * r->rows,

@@ -123,7 +123,8 @@ static void update_estimate(const cycle *c, lane *l) {
   const uw_result *result = &l->system->result;
   l->estimate = fabs(space->rhs[space->columns]) * result->residual;
   l->stepping = !l->failed && !space->exhausted && l->estimate > l->goal &&
-                space->columns < space->shape.restart && result->iterations < c->how->max_iterations;
+                space->columns < space->shape.restart &&
+                result->iterations < c->how->max_iterations;
 }
 
 /* Each w holds its system's residual. */
@@ -140,8 +141,8 @@ static uw_status begin_cycle(cycle *c, uw_error *error) {
     n[k] = l->space->kept;
     l->goal = fmax(margin * c->how->tolerance,
                    residual * (g->shape.single ? single_reach : double_reach));
-    uw_vector_sum(&g->context->engine, g->length, 1 / (residual * l->system->b_norm), l->space->w, 0,
-                  NULL, l->space->w);
+    uw_vector_sum(&g->context->engine, g->length, 1 / (residual * l->system->b_norm), l->space->w,
+                  0, NULL, l->space->w);
   }
   UW_TRY(orthogonalise(g, c->count, spaces, n, rhs, UW_OK, error));
   for (int k = 0; k < c->count; k++) {

@@ -7,7 +7,7 @@
 /* Over a window of iterations the residual must fall to `slow` of itself for an impatient caller,
  * and to `stuck` for any. */
 enum { WINDOW = 60 };
-static const double slow = 0.4, stuck = 0.999;
+static const double slow = 0.25, stuck = 0.999;
 
 void uw_system_stop(uw_system *system, uw_reason reason) {
   system->running = false;

@@ -111,7 +111,8 @@ void uw_space_solution(uw_space *space, double scale) {
   double *y = space->work;
   for (int j = 0; j < space->columns; j++) y[j] = scale * space->rhs[j];
   uw_space_back_substitute(space, y);
-  uw_basis_combine(&space->basis, (uw_vectors){space->shape.deflation + kept, space->columns - kept},
-                   y + kept, 0, space->w, UW_NO_VECTOR);
+  uw_basis_combine(&space->basis,
+                   (uw_vectors){space->shape.deflation + kept, space->columns - kept}, y + kept, 0,
+                   space->w, UW_NO_VECTOR);
   if (kept) uw_basis_combine(&space->basis, (uw_vectors){0, kept}, y, 1, space->w, UW_NO_VECTOR);
 }

@@ -1,0 +1,14 @@
+/* How the solver strengthens itself. Both functions are collective, and write to the notes. */
+#ifndef UW_LINEAR_STRENGTHEN_H
+#define UW_LINEAR_STRENGTHEN_H
+
+#include "solver/linear/solver.h"
+
+/* After a set-up: mends smoothers that amplify errors, and A1 if that is why they do. */
+uw_status uw_solver_inspect(uw_solver *solver);
+
+/* After `stalled` has stopped short: takes the next remedy that applies, if there is one. */
+uw_status uw_solver_strengthen(uw_solver *solver, const uw_iteration *how, const uw_system *stalled,
+                               bool *changed);
+
+#endif
