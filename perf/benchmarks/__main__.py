@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import flow, kernels, launch, likwid, model, plugin, reuse, scaling, solve, storage
+from . import estimate, flow, kernels, launch, likwid, model, plugin, reuse, scaling, shape, solve, storage
 from .results import Results, update_docs
 
 BENCHMARKS = {module.__name__.rpartition(".")[2]: module for module in (
-    kernels, solve, plugin, reuse, storage, flow, scaling, model, likwid)}
+    kernels, solve, plugin, reuse, storage, flow, shape, estimate, scaling, model, likwid)}
 
 
 def parser() -> argparse.ArgumentParser:

@@ -42,13 +42,15 @@ static double over_ranks(const uw_flow *flow, double value) {
   return value;
 }
 
+static double weighted_force(const weighting *w, const double *force, int32_t point) {
+  double along, up;
+  weight_at(w, point, &along, &up);
+  return along * force[w->dim * point] + up * force[w->dim * point + w->up];
+}
+
 static double weighted_sum(const uw_flow *flow, const weighting *w, const double *force) {
   double sum = 0;
-  for (int32_t i = 0; i < uw_flow_domain(flow)->owned; i++) {
-    double along, up;
-    weight_at(w, i, &along, &up);
-    sum += along * force[w->dim * i] + up * force[w->dim * i + w->up];
-  }
+  for (int32_t i = 0; i < uw_flow_domain(flow)->owned; i++) sum += weighted_force(w, force, i);
   return over_ranks(flow, sum);
 }
 
@@ -56,6 +58,12 @@ double uw_function_value(const uw_flow *flow, const uw_reference *reference, uw_
                          const double *force) {
   const weighting w = weighting_of(flow, reference, function);
   return weighted_sum(flow, &w, force);
+}
+
+double uw_function_part(const uw_flow *flow, const uw_reference *reference, uw_function function,
+                        const double *force, int32_t point) {
+  const weighting w = weighting_of(flow, reference, function);
+  return weighted_force(&w, force, point);
 }
 
 /* The derivatives at fixed force: the axes turn with alpha, and the dynamic pressure is M^2 / 2. */

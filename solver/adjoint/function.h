@@ -17,6 +17,10 @@ const char *uw_function_name(uw_function function);
 double uw_function_value(const uw_flow *flow, const uw_reference *reference, uw_function function,
                          const double *force);
 
+/* One owned point's part of that. */
+double uw_function_part(const uw_flow *flow, const uw_reference *reference, uw_function function,
+                        const double *force, int32_t point);
+
 /* Collective. The derivatives of  I + adjoint . R  at the current state, whose force is given.
  * With a NULL adjoint, those of I alone. */
 uw_status uw_function_reverse(uw_flow *flow, const uw_reference *reference, uw_function function,

@@ -13,6 +13,7 @@
   X(adjoint) \
   X(tangent) \
   X(check) \
+  X(estimate) \
   X(export) \
   /* linear systems */ \
   X(solve) \

@@ -26,10 +26,15 @@ static const double rounding_margin = 2e-7;
 enum { STRENGTHS = 2 };
 static const struct {
   const char *key, *value[STRENGTHS];
-} cycle_options[] = {{"fill", {"0", "1"}},           {"coarse_fill", {"0", "1"}},
-                     {"compensation", {"0.1", "1"}}, {"coarse_weight", {"1.3", "1"}},
-                     {"pre_sweeps", {"1", "2"}},     {"post_sweeps", {"1", "2"}},
-                     {"aggregate", {"4", "4"}},      {"adapt", {"off", "off"}}};
+} cycle_options[] = {{"fill", {"0", "1"}},
+                     {"coarse_fill", {"0", "1"}},
+                     {"compensation", {"0.1", "1"}},
+                     {"coarse_weight", {"1.3", "1"}},
+                     {"pre_sweeps", {"1", "2"}},
+                     {"post_sweeps", {"1", "2"}},
+                     {"factors", {"single", "single"}},
+                     {"aggregate", {"4", "4"}},
+                     {"adapt", {"off", "off"}}};
 
 struct uw_deformation {
   uw_pool pool;

@@ -1,0 +1,150 @@
+#include "solver/adjoint/estimate/estimate.h"
+
+#include "mesh/grid/embedding.h"
+#include "solver/flow/steady.h"
+#include "solver/linear/solver.h"
+
+#include <math.h>
+
+/* A round is a few adjoint iterations, and all but the first begin with one Newton step. */
+enum { MOST_ROUNDS = 12 };
+static const char adjoint_iterations[] = "10";
+static const double first_cfl = 1e3;
+
+/* The rounds end when the remaining error is below this share of each correction, or negligible.
+ * That error is taken to be at least a share of the weighted residual, for nonlinear effects. */
+static const double wanted_share = 0.1, negligible = 1e-9, nonlinear_share = 0.1;
+
+/* The problem on the refined grid. */
+typedef struct {
+  uw_pool pool;
+  uw_embedding embedding;
+  uw_metrics metrics;
+  uw_flow *flow;
+  size_t block, unknowns;
+  double *w, *r, *force, *field;
+  double cfl, last[UW_FUNCTION_COUNT]; /* the corrected functions of the last round */
+  double *adjoints[UW_FUNCTION_COUNT];
+} refined;
+
+static void release(refined *h) {
+  if (h->flow) uw_flow_destroy(h->flow);
+  uw_metrics_free(&h->metrics);
+  uw_embedding_free(&h->embedding);
+  uw_pool_free(&h->pool);
+}
+
+static uw_status refine(const uw_flow *flow, int functions, refined *h, uw_error *error) {
+  const uw_domain *coarse = uw_flow_domain(flow);
+  uw_isa isa;
+  UW_TRY(uw_agree(coarse->comm, uw_isa_choose(NULL, &isa, error), error));
+  UW_TRY(uw_embedding_create(coarse, uw_flow_metrics(flow)->x, &h->embedding, error));
+  const uw_domain *d = h->embedding.fine;
+  UW_TRY(uw_metrics_create(d, &h->metrics, error));
+  UW_TRY(uw_metrics_compute(d, d->x, &h->metrics, error));
+  UW_TRY(uw_flow_create(d, &h->metrics, uw_flow_conditions(flow), isa, NULL, &h->flow, error));
+  h->block = uw_flow_block(flow);
+  h->unknowns = h->block * d->owned;
+  h->w = UW_NEW(&h->pool, double, h->unknowns);
+  h->r = UW_NEW(&h->pool, double, h->unknowns);
+  h->force = UW_NEW(&h->pool, double, d->dim * d->owned);
+  h->field = UW_NEW(&h->pool, double, d->owned);
+  for (int k = 0; k < functions; k++) h->adjoints[k] = UW_NEW(&h->pool, double, h->unknowns);
+  return uw_agree_allocated(d->comm, &h->pool, error);
+}
+
+static double weighted_residual(const refined *h, const double *adjoint) {
+  double sum = 0;
+  for (size_t k = 0; k < h->unknowns; k++) sum += adjoint[k] * h->r[k];
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, h->embedding.fine->comm);
+  return sum;
+}
+
+static uw_status improve_state(refined *h, uw_solver *linear, uw_error *error) {
+  const uw_steady_options one_step = {.tolerance = 1e-12, .max_steps = 1, .cfl = h->cfl};
+  uw_steady_result result;
+  UW_TRY(uw_newton(h->flow, linear, &one_step, h->w, &result, error));
+  h->cfl = result.cfl;
+  return UW_OK;
+}
+
+static uw_status improve_adjoints(refined *h, const uw_adjoint_problem *problem, uw_solver *linear,
+                                  bool *interrupted, uw_error *error) {
+  const char *const options[][2] = {
+      {"max_iterations", adjoint_iterations}, {"tolerance", "1e-10"}, {"adapt", "off"}};
+  for (size_t k = 0; k < sizeof options / sizeof *options; k++)
+    UW_TRY(
+        uw_solver_relay(linear, uw_solver_set_option(linear, options[k][0], options[k][1]), error));
+  uw_result results[UW_FUNCTION_COUNT];
+  UW_TRY(uw_adjoint_solve(h->flow, linear, problem, h->force, h->adjoints, results, error));
+  for (int k = 0; k < problem->count; k++)
+    *interrupted |= results[k].reason == UW_REASON_INTERRUPTED;
+  return UW_OK;
+}
+
+/* Corrects the functions at the present state. The remaining error is judged by how far the last
+ * improvements, of the state and of the adjoint, have moved the result. The best round stands. */
+static uw_status correct(refined *h, const uw_adjoint_problem *problem, uw_solver *linear,
+                         uw_estimate *estimates, bool *done, uw_error *error) {
+  uw_flow_residual(h->flow, h->w, h->r, h->force);
+  double before[UW_FUNCTION_COUNT] = {0};
+  for (int k = 0; k < problem->count; k++) before[k] = weighted_residual(h, h->adjoints[k]);
+  bool interrupted = false, settled = true;
+  UW_TRY(improve_adjoints(h, problem, linear, &interrupted, error));
+  for (int k = 0; k < problem->count; k++) {
+    uw_estimate *e = &estimates[k];
+    const double term = weighted_residual(h, h->adjoints[k]);
+    const double corrected =
+        uw_function_value(h->flow, problem->reference, problem->functions[k], h->force) + term;
+    const double moved = fmax(fabs(corrected - h->last[k]), fabs(term - before[k]));
+    const double remaining = fmax(moved, nonlinear_share * fabs(term));
+    h->last[k] = corrected;
+    if (e->rounds++ == 0 || remaining < e->remaining)
+      e->corrected = corrected, e->remaining = remaining;
+    e->settled = e->remaining <= fmax(wanted_share * fabs(e->corrected - e->value), negligible);
+    settled &= e->settled;
+  }
+  *done = settled || interrupted;
+  return UW_OK;
+}
+
+/* What each coarse point adds to the change of the function: the weighted residual of the prolonged
+ * state round it and, on a wall, the change of its force. */
+static uw_status locate(refined *h, const uw_flow *flow, const double *force,
+                        const uw_reference *reference, uw_function function, const double *adjoint,
+                        double *field, uw_error *error) {
+  for (int32_t p = 0; p < h->embedding.fine->owned; p++) {
+    h->field[p] = uw_function_part(h->flow, reference, function, h->force, p);
+    for (size_t k = h->block * p; k < h->block * (p + 1); k++) h->field[p] += adjoint[k] * h->r[k];
+  }
+  UW_TRY(uw_embedding_restrict(&h->embedding, h->field, field, error));
+  for (int32_t p = 0; p < h->embedding.coarse->owned; p++)
+    field[p] -= uw_function_part(flow, reference, function, force, p);
+  return UW_OK;
+}
+
+uw_status uw_estimate_errors(const uw_flow *flow, const double *w, const double *force,
+                             const uw_adjoint_problem *problem, double *const *adjoints,
+                             uw_solver *linear, uw_estimate *estimates, uw_error *error) {
+  __attribute__((cleanup(release))) refined h = {.cfl = first_cfl};
+  UW_TRY(refine(flow, problem->count, &h, error));
+  const int block = uw_flow_block(flow);
+  UW_TRY(uw_embedding_prolong(&h.embedding, block, w, h.w, error));
+  for (int k = 0; k < problem->count; k++) {
+    UW_TRY(uw_embedding_prolong(&h.embedding, block, adjoints[k], h.adjoints[k], error));
+    const double value = uw_function_value(flow, problem->reference, problem->functions[k], force);
+    h.last[k] = value;
+    estimates[k] = (uw_estimate){.value = value, .field = estimates[k].field};
+  }
+  bool done = false;
+  for (int round = 0; round < MOST_ROUNDS && !done; round++) {
+    if (round > 0) UW_TRY(improve_state(&h, linear, error));
+    UW_TRY(correct(&h, problem, linear, estimates, &done, error));
+  }
+  UW_TRY(uw_embedding_prolong(&h.embedding, block, w, h.w, error));
+  uw_flow_residual(h.flow, h.w, h.r, h.force);
+  for (int k = 0; k < problem->count; k++)
+    UW_TRY(locate(&h, flow, force, problem->reference, problem->functions[k], h.adjoints[k],
+                  estimates[k].field, error));
+  return UW_OK;
+}
