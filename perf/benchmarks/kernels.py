@@ -18,7 +18,7 @@ CEILINGS = ("triad", "arithmetic")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cores", type=int, nargs="+", default=[1, 2], metavar="N")
     parser.add_argument("--gigabytes", type=float, default=2.2, metavar="G",
-                        help="the least data of a kernel; the run needs 3 times this (default 2.2)")
+                        help="the least data of a kernel; the run needs 5 times this (default 2.2)")
     parser.add_argument("--points", type=int, default=1_000_000, metavar="N",
                         help="of the flow kernels' grid (default: 1000000)")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS,

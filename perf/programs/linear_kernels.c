@@ -41,9 +41,9 @@ static uw_status time_ceilings(const uw_engine *engine, double bytes, uw_error *
   return UW_OK;
 }
 
-/* With `single`, the exact values are freed once they are rounded. */
-static uw_status build_matrix(const uw_engine *engine, const uw_lattice *lattice, bool single,
-                              uw_pool *pool, uw_sparse *a, uw_error *error) {
+/* Single-precision blocks are read column by column, so they are the lattice's transposed. */
+static uw_status build_matrix(const uw_lattice *lattice, bool single, uw_pool *pool, uw_sparse *a,
+                              uw_error *error) {
   const int32_t rows = lattice->points;
   int32_t scratch[UW_LATTICE_WIDEST];
   int64_t *start = UW_NEW(pool, int64_t, rows + 1);
@@ -51,17 +51,17 @@ static uw_status build_matrix(const uw_engine *engine, const uw_lattice *lattice
   for (int32_t i = 0; i < rows; i++)
     start[i + 1] = start[i] + uw_lattice_row(lattice, i, scratch, NULL);
   int32_t *column = UW_NEW(pool, int32_t, start[rows]);
-  double *values = UW_NEW(pool, double, start[rows] * AREA);
+  double *exact = single ? NULL : UW_NEW(pool, double, start[rows] * AREA);
   float *rounded = single ? UW_NEW(pool, float, start[rows] * AREA) : NULL;
   UW_TRY(uw_pool_check(pool, error));
 #pragma omp parallel for schedule(static)
-  for (int32_t i = 0; i < rows; i++)
-    uw_lattice_row(lattice, i, column + start[i], values + start[i] * AREA);
-  *a = (uw_sparse){{rows, rows, start, column}, BLOCK, .exact = values, .single = rounded};
-  if (!single) return UW_OK;
-  uw_sparse_round(engine, a, rows, NULL, NULL);
-  uw_pool_release(pool, values);
-  a->exact = NULL;
+  for (int32_t i = 0; i < rows; i++) {
+    double row[UW_LATTICE_WIDEST * AREA];
+    const int count =
+        uw_lattice_row(lattice, i, column + start[i], single ? row : exact + start[i] * AREA);
+    for (int v = 0; single && v < count * AREA; v++) rounded[start[i] * AREA + v] = (float)row[v];
+  }
+  *a = (uw_sparse){{rows, rows, start, column}, BLOCK, .exact = exact, .single = rounded};
   return UW_OK;
 }
 
@@ -85,7 +85,7 @@ static uw_status time_wide_products(const uw_engine *engine, double bytes, bool 
   UW_SCRATCH(pool);
   uw_sparse a;
   const uw_lattice lattice = uw_lattice_of_size(bytes, single ? 4 : 8, 2);
-  UW_TRY(build_matrix(engine, &lattice, single, &pool, &a, error));
+  UW_TRY(build_matrix(&lattice, single, &pool, &a, error));
   if (!single) return time_product(engine, &a, "SpMV of A, double", 1, error);
   UW_TRY(time_product(engine, &a, "SpMV of A", 1, error));
   return time_product(engine, &a, "SpMV of A, 3 vectors", 3, error);
@@ -99,9 +99,9 @@ static uw_status time_ilu(const uw_engine *engine, const uw_sparse *a, uw_error 
   double *b = new_vector(&pool, (int64_t)rows * BLOCK);
   double *x = new_vector(&pool, (int64_t)rows * BLOCK);
   UW_TRY(uw_pool_check(&pool, error));
-  UW_TRY(uw_ilu_create(engine, a, (uw_ilu_shape){.fill = 0}, &ilu, error));
+  UW_TRY(uw_ilu_create(engine, a, (uw_ilu_shape){.fill = 0, .half = true}, &ilu, error));
   /* Reads the matrix and writes the factors. A row takes 3 + 3 block products and an inversion. */
-  uw_measure factor = {"ILU(0) factorisation", rows, 2 * entries * (AREA * 4 + 4),
+  uw_measure factor = {"ILU(0) factorisation", rows, entries * (AREA * (4 + 2) + 2 * 4),
                        .flops = 7 * 2.0 * AREA * BLOCK * rows};
   UW_TIME(factor.seconds, 2, UW_TRY(uw_ilu_factor(&ilu, a, 0, error)));
   uw_bench_print(factor);
@@ -113,10 +113,15 @@ static uw_status time_ilu(const uw_engine *engine, const uw_sparse *a, uw_error 
 
 static uw_status time_compact_kernels(const uw_engine *engine, double bytes, uw_error *error) {
   UW_SCRATCH(pool);
-  uw_sparse a;
-  const uw_lattice lattice = uw_lattice_of_size(bytes, 4, 1);
-  UW_TRY(build_matrix(engine, &lattice, true, &pool, &a, error));
-  UW_TRY(time_product(engine, &a, "SpMV of A1", 1, error));
+  UW_SCRATCH(copy);
+  uw_sparse a, half;
+  /* With their indices and vectors, these kernels move a quarter more than the 16-bit values. */
+  const uw_lattice lattice = uw_lattice_of_size(bytes / 1.25, 2, 1);
+  UW_TRY(build_matrix(&lattice, true, &pool, &a, error));
+  UW_TRY(uw_sparse_half_create(&a, lattice.points, &copy, &half, error));
+  uw_sparse_half_update(engine, &a, &half);
+  UW_TRY(time_product(engine, &half, "SpMV of A1", 1, error));
+  uw_pool_free(&copy);
   return time_ilu(engine, &a, error);
 }
 
