@@ -71,27 +71,28 @@ INLINE void load_row(int block, const uw_factor_job *job, const uw_factor_space 
   }
 }
 
-/* With d the matrix's diagonal, a dropped block F has for unknown r the relative size
- * sqrt(sum over k of |F_rk F_kr / (d_r d_k)|), which no scaling of rows or columns changes. */
+/* A dropped block F has for unknown r the squared size sum over k of |F_rk F_kr|, which does not
+ * depend on the unknowns' units. The mean-flow unknowns share the mean of theirs; from five on, the
+ * last may be a turbulence variable and keeps its own. `sign` is that of the diagonal. */
 INLINE void compensate(int block, const uw_factor_job *job, const uw_factor_space *space,
-                       uw_span dropped, const double *diagonal, double *pivot) {
-  const int pad = uw_padded(block);
-  double total[UW_MAX_BLOCK], inverse[UW_MAX_BLOCK];
-  for (int r = 0; r < block; r++) {
-    total[r] = 0;
-    inverse[r] = diagonal[r] != 0 ? 1 / fabs(diagonal[r]) : 0;
-  }
+                       uw_span dropped, double sign, double *pivot) {
+  const int pad = uw_padded(block), shared = block < 5 ? block : block - 1;
+  double mean_flow = 0, last = 0;
   for (int64_t place = dropped.begin; place < dropped.end; place++) {
     const float *f = block_at(block, space, place);
-    for (int r = 0; r < block; r++) {
-      double sum = 0;
-      for (int k = 0; k < block; k++)
-        sum += fabs((double)f[k * pad + r] * f[r * pad + k]) * inverse[k];
-      total[r] += sqrt(sum * inverse[r]);
+    double common = 0, own = 0;
+    for (int r = 0; r < shared; r++) {
+      double half = 0.5 * f[r * pad + r] * f[r * pad + r];
+      for (int k = 0; k < r; k++) half += fabs((double)f[k * pad + r] * f[r * pad + k]);
+      common += 2 * half;
     }
+    for (int k = 0; k < block; k++)
+      own += fabs((double)f[k * pad + block - 1] * f[(block - 1) * pad + k]);
+    mean_flow += sqrt(common / shared);
+    last += sqrt(own);
   }
   for (int r = 0; r < block; r++)
-    pivot[r * block + r] += job->compensation * total[r] * diagonal[r];
+    pivot[r * block + r] += copysign(job->compensation, sign) * (r < shared ? mean_flow : last);
 }
 
 /* Subtracts the earlier rows, and stores the multipliers. Returns the new number of places. */
@@ -147,13 +148,13 @@ INLINE void factor_row(int block, const uw_factor_job *job, uw_factor_space *spa
   const int32_t kept = places;
   const float *own = block_at(block, space, middle);
   float size[UW_MAX_BLOCK];
-  double diagonal[UW_MAX_BLOCK], pivot[MAX_AREA];
+  double trace = 0, pivot[MAX_AREA];
   load_row(block, job, space, ilu->row[slot], size);
-  for (int r = 0; r < block; r++) diagonal[r] = own[r * pad + r];
+  for (int r = 0; r < block; r++) trace += own[r * pad + r];
   places = eliminate(block, job, space, slot, places);
   for (int r = 0; r < block; r++)
     for (int c = 0; c < block; c++) pivot[r * block + c] = own[c * pad + r];
-  compensate(block, job, space, (uw_span){kept, places}, diagonal, pivot);
+  compensate(block, job, space, (uw_span){kept, places}, trace, pivot);
   space->replaced += invert(block, pivot, size);
   store_upper(block, job, own, pivot, (uw_span){upper[0], upper[1]});
   for (int32_t k = 0; k < places; k++) space->place[space->column[k]] = 0;

@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* What A1 is given when over this share of its edges have less than half of it. */
-static const double dissipation_floor = 0.08, lacking_share = 0.25;
+static const double dissipation_floor = 0.08, lacking_share = 0.8;
 
 /* A cycle that amplifies errors this much does more harm than its coarse levels do good. */
 static const double harmful_cycle = 4;
@@ -76,9 +76,7 @@ static uw_status add_dissipation(uw_solver *s, bool *changed) {
 uw_status uw_solver_inspect(uw_solver *s) {
   bool changed = false;
   UW_TRY(calm_smoothers(s, glance, &changed));
-  const uw_level *finest = &s->amg.levels[0];
-  const bool much_raised = finest->compensation > 2 * fmax(s->amg.options.compensation, 0.3);
-  return much_raised ? add_dissipation(s, &changed) : UW_OK;
+  return changed ? add_dissipation(s, &changed) : UW_OK;
 }
 
 /* Whether changing x in its last bits changes the residual by as much as is left of it. */
@@ -87,7 +85,8 @@ static uw_status is_at_round_off(uw_solver *s, const uw_iteration *how, const uw
   const uw_space *space = &s->gmres.spaces[0];
   const uw_distributed *d = &s->amg.levels[0].matrix;
   for (int64_t k = 0; k < s->gmres.length; k++)
-    space->z[k] = DBL_EPSILON * stalled->x[k] * uw_random(0, d->numbering.first * d->local.block + k);
+    space->z[k] =
+        DBL_EPSILON * stalled->x[k] * uw_random(0, d->numbering.first * d->local.block + k);
   uw_status status = UW_OK;
   uw_apply(how->exact, 1, &space->z, &space->w, &status, &s->error);
   UW_TRY(uw_agree(s->context.comm, status, &s->error));
@@ -173,8 +172,8 @@ uw_status uw_solver_strengthen(uw_solver *s, const uw_iteration *how, const uw_s
     UW_TRY(is_at_round_off(s, how, stalled, &finished));
     if (finished) return UW_OK;
   }
-  UW_TRY(calm_smoothers(s, close_look, changed));
-  if (!*changed) UW_TRY(add_dissipation(s, changed));
+  UW_TRY(add_dissipation(s, changed));
+  if (!*changed) UW_TRY(calm_smoothers(s, close_look, changed));
   if (!*changed) UW_TRY(drop_harmful_levels(s, changed));
   if (!*changed && stalled->rounding) *changed = use_double_precision(s);
   while (!*changed && s->remedies <= MOST_ROUNDS)

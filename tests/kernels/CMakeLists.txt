@@ -1,3 +1,7 @@
 uw_add_test(pool uw_kernels)
 uw_add_test(layout uw_kernels RUNS 1x2)
 uw_add_test(relax uw_kernels RUNS 1x2)
+uw_add_test(basis uw_kernels RUNS 1x2)
+uw_add_test(ilu uw_kernels RUNS 1x2)
+uw_add_test(sparse uw_kernels RUNS 1x2)
+uw_add_test(transfer uw_kernels RUNS 1x2)

@@ -2,37 +2,11 @@
 #include "solver/linear/amg/amg.h"
 
 #include "kernels/dissipation.h"
-
-#include <math.h>
-
-/* A1 is scaled if a factor would be further than this from 1. */
-static const double harmless_scale = 0x1p16;
+#include "solver/linear/amg/scaling.h"
 
 /* A level that will not shrink is solved directly up to this many times linear.coarsest. */
 enum { STALLED_DIRECT = 8 };
 enum { HALVED_FROM = 20000 };
-
-static double power_below_inverse(double x) {
-  return x > 1e-300 ? ldexp(1, -ilogb(x) - 1) : 1;
-}
-
-/* One factor per equation and per unknown, the same at all points, so that scaling commutes with
- * piecewise-constant transfers. */
-static void choose_scales(uw_amg *amg, int block, const double *largest, double *scale) {
-  amg->scaled = false;
-  for (int side = 0; side < 2; side++)
-    for (int u = 0; u < block; u++) {
-      double most = 0;
-      for (int k = 0; k < block; k++)
-        most =
-            fmax(most, side ? largest[k * block + u] * amg->row_scale[k] : largest[u * block + k]);
-      const double factor = power_below_inverse(most);
-      (side ? amg->column_scale : amg->row_scale)[u] = factor;
-      if (factor > harmless_scale || factor < 1 / harmless_scale) amg->scaled = true;
-    }
-  for (int r = 0; r < block; r++)
-    for (int c = 0; c < block; c++) scale[r * block + c] = amg->row_scale[r] * amg->column_scale[c];
-}
 
 static uw_status add_dissipation(uw_amg *amg, uw_error *error) {
   UW_SCRATCH(scratch);
@@ -53,7 +27,9 @@ static uw_status load_values(uw_amg *amg, const uw_matrix *a1, uw_error *error) 
   uw_status status = uw_distributed_round(d, a1->values, "A1", NULL, largest, error);
   uw_profile_end(region, 3 * uw_sparse_bytes(&d->local, a1->rows, 0));
   UW_TRY(status);
-  choose_scales(amg, a1->block, largest, scale);
+  amg->scaled = uw_choose_scales(a1->block, largest, amg->row_scale, amg->column_scale);
+  for (int k = 0; k < a1->block * a1->block; k++)
+    scale[k] = amg->row_scale[k / a1->block] * amg->column_scale[k % a1->block];
   if (amg->scaled) UW_TRY(uw_distributed_round(d, a1->values, "A1", scale, largest, error));
   UW_TRY(uw_distributed_share(d, error));
   return add_dissipation(amg, error);

@@ -1,0 +1,122 @@
+#include "kernels/ilu.h"
+#include "tests/kernels/samples.h"
+
+static double *solved(const uw_engine *engine, const uw_sparse *a, uw_ilu_shape shape,
+                      double compensation, int count, const double *b, uw_pool *pool) {
+  uw_ilu ilu;
+  double *x = UW_NEW(pool, double, (int64_t)a->pattern.rows * a->block * count);
+  ck_ok(uw_ilu_create(engine, a, shape, &ilu, &error));
+  ck_ok(uw_ilu_factor(&ilu, a, compensation, &error));
+  uw_ilu_solve(&ilu, count, b, x, false);
+  uw_ilu_free(&ilu);
+  return x;
+}
+
+START_TEST(complete_fill_is_a_direct_solver) {
+  UW_SCRATCH(pool);
+  const int block = 1 + _i / 3, count = 1 + _i % 3, length = 5 * 4 * block * count;
+  FOR_EACH_ISA(isa) {
+    const uw_engine engine = uw_engine_for(isa, 1);
+    const uw_sparse a = sample_matrix(&engine, (lattice_shape){5, 4, block, 1, true}, &pool);
+    const double *x = sample_vector(_i, length, &pool);
+    const double *b = product_of(&engine, &a, count, x, &pool);
+    for (int half = 0; half < 2; half++) {
+      const uw_ilu_shape shape = {UW_FILL_COMPLETE, _i % 2, half};
+      ck_assert_double_lt(distance(length, x, solved(&engine, &a, shape, 1, count, b, &pool)),
+                          half ? 0.02 : 2e-6);
+    }
+  }
+}
+
+START_TEST(each_level_of_fill_comes_closer_and_all_variants_agree) {
+  UW_SCRATCH(pool);
+  enum { LENGTH = 10 * 10 * 5 };
+  const uw_engine plain = uw_engine_for(UW_ISA_PORTABLE, 1);
+  const uw_sparse a = sample_matrix(&plain, (lattice_shape){10, 10, 5, 1, false}, &pool);
+  const double *x = sample_vector(1, LENGTH, &pool), *b = product_of(&plain, &a, 1, x, &pool);
+  double before = 1;
+  for (int fill = 0; fill < 4; fill++) {
+    const uw_ilu_shape shape = {.fill = fill};
+    const double *reference = solved(&plain, &a, shape, 0.3, 1, b, &pool);
+    ck_assert_double_lt(distance(LENGTH, x, reference), before / 2);
+    before = distance(LENGTH, x, reference);
+    FOR_EACH_ISA(isa) {
+      const uw_engine engine = uw_engine_for(isa, 1);
+      ck_assert_double_lt(distance(LENGTH, reference, solved(&engine, &a, shape, 0.3, 1, b, &pool)),
+                          2e-6);
+    }
+  }
+}
+
+START_TEST(one_level_of_fill_adds_one_diagonal_of_each_cell) {
+  UW_SCRATCH(pool);
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
+  const uw_sparse a = sample_matrix(&engine, (lattice_shape){7, 5, 1, 1, false}, &pool);
+  uw_ilu ilu;
+  ck_ok(uw_ilu_create(&engine, &a, (uw_ilu_shape){.fill = _i, .natural = true}, &ilu, &error));
+  ck_assert_int_eq(uw_entries(&ilu.lower.pattern), 6 * 5 + 7 * 4 + _i * 6 * 4);
+  uw_ilu_free(&ilu);
+}
+
+START_TEST(threads_change_no_bit) {
+  UW_SCRATCH(pool);
+  const int count = 1 + _i % 3, length = 30 * 40 * 5 * count;
+  uw_isa isa;
+  ck_ok(uw_isa_choose(NULL, &isa, &error));
+  const uw_engine one = uw_engine_for(isa, 1), many = uw_engine_for(isa, 2 + _i % 2);
+  const uw_sparse a = sample_matrix(&one, (lattice_shape){30, 40, 5, 1, false}, &pool);
+  const uw_ilu_shape shape = {.fill = _i / 2, .half = _i % 2};
+  const double *b = sample_vector(_i, length, &pool);
+  const double *x = solved(&one, &a, shape, 0.3, count, b, &pool);
+  double *y = UW_NEW(&pool, double, length), *nested = UW_NEW(&pool, double, length);
+  uw_ilu ilu;
+  ck_ok(uw_ilu_create(&many, &a, shape, &ilu, &error));
+  ck_assert_int_gt(ilu.schedule.threads, 1);
+  ck_ok(uw_ilu_factor(&ilu, &a, 0.3, &error));
+  uw_ilu_solve(&ilu, count, b, y, true);
+  ck_assert(distance(length, x, y) == 0);
+  /* Inside a parallel region the solve gets a smaller team than it was planned for. */
+#pragma omp parallel num_threads(2)
+#pragma omp master
+  uw_ilu_solve(&ilu, count, b, nested, false);
+  ck_assert(distance(length, x, nested) == 0);
+  uw_ilu_free(&ilu);
+}
+
+START_TEST(compensation_ignores_the_sign_and_the_units_of_unknowns) {
+  UW_SCRATCH(pool);
+  enum { BLOCK = 3, LENGTH = 6 * 6 * BLOCK };
+  const double row[BLOCK] = {-0x1p10, -1, -0x1p-7}, column[BLOCK] = {0x1p-10, 1, 0x1p7};
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
+  const uw_sparse a = sample_matrix(&engine, (lattice_shape){6, 6, BLOCK, 1, false}, &pool);
+  double *b = sample_vector(1, LENGTH, &pool), scale[BLOCK * BLOCK];
+  const double *x = solved(&engine, &a, (uw_ilu_shape){0}, 1, 1, b, &pool);
+  ck_assert_double_gt(distance(LENGTH, x, solved(&engine, &a, (uw_ilu_shape){0}, 0, 1, b, &pool)),
+                      1e-3);
+  for (int k = 0; k < BLOCK * BLOCK; k++) scale[k] = row[k / BLOCK] * column[k % BLOCK];
+  uw_sparse_round(&engine, &a, a.pattern.rows, scale, NULL);
+  for (int k = 0; k < LENGTH; k++) b[k] *= row[k % BLOCK];
+  double *y = solved(&engine, &a, (uw_ilu_shape){0}, 1, 1, b, &pool);
+  for (int k = 0; k < LENGTH; k++) y[k] *= column[k % BLOCK];
+  ck_assert_double_lt(distance(LENGTH, x, y), 1e-6);
+}
+
+START_TEST(a_missing_pivot_is_replaced) {
+  UW_SCRATCH(pool);
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
+  const uw_sparse swap = {.pattern = {2, 2, (const int64_t[]){0, 1, 2}, (const int32_t[]){1, 0}},
+                          .block = 1,
+                          .single = UW_NEW(&pool, float, 2)};
+  swap.single[0] = swap.single[1] = 1;
+  const double *x = solved(&engine, &swap, (uw_ilu_shape){0}, 0, 1, (const double[]){2, 3}, &pool);
+  ck_assert_double_lt(distance(2, x, (const double[]){3, 2}), 0.01);
+}
+
+void uw_add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, complete_fill_is_a_direct_solver, 0, 3 * 10);
+  tcase_add_test(tests, each_level_of_fill_comes_closer_and_all_variants_agree);
+  tcase_add_loop_test(tests, one_level_of_fill_adds_one_diagonal_of_each_cell, 0, 2);
+  tcase_add_loop_test(tests, threads_change_no_bit, 0, 4);
+  tcase_add_test(tests, compensation_ignores_the_sign_and_the_units_of_unknowns);
+  tcase_add_test(tests, a_missing_pivot_is_replaced);
+}

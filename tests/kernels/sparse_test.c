@@ -1,0 +1,107 @@
+#include "kernels/sparse.h"
+#include "tests/kernels/samples.h"
+
+static double *plain_product(const uw_sparse *a, int count, const double *x, uw_pool *pool) {
+  const int64_t n = a->block;
+  double *y = UW_NEW(pool, double, a->pattern.rows *n *count);
+  for (int64_t i = 0; i < a->pattern.rows; i++)
+    for (int64_t e = a->pattern.start[i]; e < a->pattern.start[i + 1]; e++)
+      for (int64_t k = 0; k < count * n * n; k++) {
+        const int64_t v = k / (n * n), r = k / n % n, c = k % n;
+        y[(i * count + v) * n + r] +=
+            a->exact[(e * n + r) * n + c] * x[(a->pattern.column[e] * count + v) * n + c];
+      }
+  return y;
+}
+
+static uw_sparse halved(const uw_engine *engine, const uw_sparse *a, uw_pool *pool) {
+  uw_sparse half;
+  ck_ok(uw_sparse_half_create(a, a->pattern.rows, pool, &half, &error));
+  uw_sparse_half_update(engine, a, &half);
+  return half;
+}
+
+START_TEST(products_match_a_plain_loop_in_every_form) {
+  UW_SCRATCH(pool);
+  const int block = 1 + _i / 3, count = 1 + _i % 3, length = 16 * 12 * block * count;
+  FOR_EACH_ISA(isa) {
+    const uw_engine engine = uw_engine_for(isa, omp_get_max_threads());
+    const uw_sparse a = sample_matrix(&engine, (lattice_shape){16, 12, block, 0.5, true}, &pool);
+    const uw_sparse exact = {.pattern = a.pattern, .block = block, .exact = a.exact};
+    const uw_sparse half = halved(&engine, &a, &pool);
+    const double *x = sample_vector(_i, length, &pool), *y = plain_product(&a, count, x, &pool);
+    ck_assert_double_lt(distance(length, y, product_of(&engine, &exact, count, x, &pool)), 1e-14);
+    ck_assert_double_lt(distance(length, y, product_of(&engine, &a, count, x, &pool)), 1e-6);
+    ck_assert_double_lt(distance(length, y, product_of(&engine, &half, count, x, &pool)), 0.05);
+  }
+}
+
+START_TEST(the_half_copy_keeps_row_sums) {
+  UW_SCRATCH(pool);
+  const int block = _i, length = 36 * block;
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
+  const uw_sparse a = sample_matrix(&engine, (lattice_shape){6, 6, block, 0.5, true}, &pool);
+  const uw_sparse half = halved(&engine, &a, &pool);
+  double *x = UW_NEW(&pool, double, length);
+  for (int k = 0; k < length; k++) x[k] = 1 - 0.1 * (k % block);
+  ck_assert_double_lt(distance(length, product_of(&engine, &a, 1, x, &pool),
+                               product_of(&engine, &half, 1, x, &pool)),
+                      4e-4);
+}
+
+START_TEST(a_residual_touches_only_the_listed_rows) {
+  UW_SCRATCH(pool);
+  enum { BLOCK = 5, LENGTH = 9 * BLOCK };
+  FOR_EACH_ISA(isa) {
+    const uw_engine engine = uw_engine_for(isa, 1);
+    const uw_sparse a = sample_matrix(&engine, (lattice_shape){3, 3, BLOCK, 1, false}, &pool);
+    const double *x = sample_vector(1, LENGTH, &pool), *b = sample_vector(2, LENGTH, &pool);
+    const double *ax = product_of(&engine, &a, 1, x, &pool);
+    double y[LENGTH] = {0};
+    uw_sparse_multiply(&engine, &a, &(uw_product){2, (const int32_t[]){8, 2}, 1, x, b, y});
+    for (int k = 0; k < LENGTH; k++)
+      ck_assert(y[k] == (k / BLOCK == 2 || k / BLOCK == 8 ? b[k] - ax[k] : 0));
+  }
+}
+
+START_TEST(the_transposed_product_passes_the_dot_product_test) {
+  UW_SCRATCH(pool);
+  const int block = _i, length = 16 * 12 * block;
+  FOR_EACH_ISA(isa) {
+    const uw_engine engine = uw_engine_for(isa, omp_get_max_threads());
+    uw_sparse a = sample_matrix(&engine, (lattice_shape){16, 12, block, 0.5, true}, &pool);
+    a.single = NULL;
+    uw_pattern transpose;
+    int64_t *source;
+    ck_ok(uw_pattern_transpose(&a.pattern, &pool, &transpose, &source, &error));
+    const double *u = sample_vector(1, length, &pool), *v = sample_vector(2, length, &pool);
+    double *back = UW_NEW(&pool, double, length);
+    uw_sparse_multiply_transposed(&engine, &a, &transpose, source, v, back);
+    ck_assert_double_eq_tol(dot(length, v, product_of(&engine, &a, 1, u, &pool)),
+                            dot(length, back, u), 1e-11);
+  }
+}
+
+START_TEST(rounding_scales_and_reports) {
+  FOR_EACH_ISA(isa) {
+    UW_SCRATCH(pool);
+    const uw_engine engine = uw_engine_for(isa, 1);
+    double values[4] = {1, -2e100, 3, 4}, largest[4];
+    const uw_sparse a = {.pattern = {1, 1, (const int64_t[]){0, 1}, (const int32_t[]){0}},
+                         .block = 2,
+                         .exact = values,
+                         .single = UW_NEW(&pool, float, 4)};
+    ck_assert(uw_sparse_round(&engine, &a, 1, (const double[]){1, 1e-100, 2, 1}, largest));
+    ck_assert(a.single[1] == 6 && a.single[2] == -2 && largest[1] == 2e100);
+    values[2] = NAN;
+    ck_assert(!uw_sparse_round(&engine, &a, 1, NULL, NULL));
+  }
+}
+
+void uw_add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, products_match_a_plain_loop_in_every_form, 0, 3 * 10);
+  tcase_add_loop_test(tests, the_half_copy_keeps_row_sums, 2, 10);
+  tcase_add_test(tests, a_residual_touches_only_the_listed_rows);
+  tcase_add_loop_test(tests, the_transposed_product_passes_the_dot_product_test, 1, 11);
+  tcase_add_test(tests, rounding_scales_and_reports);
+}
