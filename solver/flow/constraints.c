@@ -179,6 +179,20 @@ static uw_status list_folds(uw_flow *flow, uw_error *error) {
   return UW_OK;
 }
 
+/* The fourth difference grows with the number of neighbours, and on tetrahedra would outweigh the
+ * second difference that stands in for it in A1. So it is scaled to that of a hexahedral grid.
+ * `neighbours` is room for a number per point. */
+static void temper_laplacians(const uw_flow *flow, double *neighbours) {
+  const uw_domain *domain = flow->data.domain;
+  double *weights = flow->fields.edge + UW_EDGE_WEIGHT;
+  memset(neighbours, 0, sizeof *neighbours * domain->points);
+  for (size_t e = 0; e < (size_t)domain->edges; e++)
+    for (int side = 0; side < 2; side++) neighbours[domain->edge[e][side]] += weights[UW_RECORD * e + side];
+  uw_halo_forward(domain->halo, 1, neighbours);
+  for (size_t e = 0; e < (size_t)domain->edges; e++)
+    for (int side = 0; side < 2; side++) weights[UW_RECORD * e + side] *= 6 / fmax(6, neighbours[domain->edge[e][side]]);
+}
+
 uw_status uw_build_constraints(uw_flow *flow, uw_error *error) {
   const uw_domain *domain = flow->data.domain;
   UW_SCRATCH(scratch);
@@ -189,7 +203,9 @@ uw_status uw_build_constraints(uw_flow *flow, uw_error *error) {
   uw_pool_free(&flow->symmetry_pool);
   uw_status status = list_constraints(flow, mirrors, error);
   if (status == UW_OK) status = list_folds(flow, error);
-  return uw_agree(domain->comm, status, error);
+  UW_TRY(uw_agree(domain->comm, status, error));
+  if (flow->conditions.scheme == UW_JST) temper_laplacians(flow, (double *)mirrors);
+  return UW_OK;
 }
 
 bool uw_patch_slips(const uw_flow *flow, int32_t patch) {

@@ -54,8 +54,8 @@ static int multiply(void *context, int count, const double *const *xs, double *c
   return 0;
 }
 
-/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong
- * way. So its equation gets a shorter one, which gives way as the local residual vanishes. */
+/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong way.
+ * So its equation gets a shorter one, which gives way as the local residual vanishes. */
 static void set_time_steps(const newton *n) {
   double *scale = n->unsteady;
   uw_flow_time_scale(n->flow, scale);
@@ -97,12 +97,10 @@ static void limit_step(const newton *n) {
       d_heat -= u * (d[k] - 0.5 * u * d[0]);
       push += d[k] * d[k];
     }
-    const double change =
-        fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
+    const double change = fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
     if (change > LARGEST_CHANGE)
       for (int v = 0; v < n->block; v++) d[v] *= LARGEST_CHANGE / change;
-    if (n->flow->conditions.model == UW_SA_EDWARDS)
-      d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
+    if (n->flow->conditions.model == UW_SA_EDWARDS) d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
   }
 }
 
@@ -118,8 +116,7 @@ static double try_step(const newton *n, double fraction) {
 static double take_step(newton *n, double linear_residual) {
   double fraction = linear_residual < 0.7 ? 1 : 0;
   limit_step(n);
-  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm))
-    fraction /= 2;
+  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm)) fraction /= 2;
   if (fraction <= LEAST_FRACTION) {
     uw_flow_residual(n->flow, n->w, n->r, n->force);
     return 0;
@@ -142,8 +139,7 @@ static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   const double before = n->norm;
   step->linear_iterations = linear.iterations;
   step->fraction = take_step(n, linear.residual);
-  n->cfl =
-      fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
+  n->cfl = fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
   /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
   n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
   return UW_OK;
@@ -174,14 +170,11 @@ static uw_status iterate(newton *n, const uw_steady_options *options, uw_steady_
 static uw_status run(newton *n, const uw_steady_options *options, uw_steady_result *result,
                      uw_error *error) {
   /* A linear solve that struggles is cured by a shorter time step, not by a stronger solver. */
-  static const char *const settings[][2] = {
-      {"tolerance", "0.02"}, {"max_iterations", "120"}, {"adapt", "off"}};
+  static const char *const settings[][2] = {{"tolerance", "0.02"}, {"max_iterations", "120"}, {"adapt", "off"}};
   for (size_t k = 0; k < sizeof settings / sizeof *settings; k++)
-    UW_TRY(uw_solver_relay(n->linear,
-                           uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
+    UW_TRY(uw_solver_relay(n->linear, uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
   UW_SCRATCH(pool);
-  double **const vectors[] = {&n->r,     &n->force,   &n->shift,   &n->step,
-                              &n->trial, &n->trial_r, &n->unsteady};
+  double **const vectors[] = {&n->r, &n->force, &n->shift, &n->step, &n->trial, &n->trial_r, &n->unsteady};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = UW_NEW(&pool, double, n->unknowns);
   UW_TRY(uw_agree_allocated(n->comm, &pool, error));
