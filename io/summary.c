@@ -111,7 +111,15 @@ static int append_text(const char *text, size_t size, void *out) {
   return 0;
 }
 
-static uw_status write_json(const char *folder, const json_t *summary, uw_error *error) {
+static void move_to_end(json_t *object, const char *key) {
+  json_t *value = json_incref(json_object_get(object, key));
+  json_object_del(object, key);
+  if (value) json_object_set_new(object, key, value);
+}
+
+static uw_status write_json(const char *folder, json_t *summary, uw_error *error) {
+  move_to_end(summary, "communication");
+  move_to_end(summary, "profile");
   char path[PATH_MAX + 16];
   snprintf(path, sizeof path, "%s/summary.json", folder);
   uw_output *out;

@@ -28,6 +28,7 @@ from upwash import Constraint, Design, Variable  # noqa: E402
 
 Floats = NDArray[np.float64]
 Walls = tuple[Floats, Floats]  # positions and Cp
+POINTS = {"airfoil": 15000, "wing": 25000}
 SHOWN = ("drag", "lift", "volume")
 COLOURS = {"before": "#8b8f99", "after": "#2b76c9"}
 
@@ -35,11 +36,11 @@ COLOURS = {"before": "#8b8f99", "after": "#2b76c9"}
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("case", choices=("airfoil", "wing"))
+    parser.add_argument("case", choices=POINTS)
     parser.add_argument("--section", help="the airfoil's coordinates, or a name such as naca2412 "
                         "(default: $UPWASH_DATA/geometry/rae2822.dat)")
-    parser.add_argument("--points", type=int, help="of the grid (default: 15000 and 40000)")
-    parser.add_argument("--iterations", type=int, default=20, help="of SLSQP (default: 20)")
+    parser.add_argument("--points", type=int, help=f"of the grid (default: {POINTS})")
+    parser.add_argument("--iterations", type=int, default=12, help="of SLSQP (default: 12)")
     parser.add_argument("--set", action="append", default=[], metavar="SECTION.KEY=VALUE",
                         help="set a key of the case; mesh.file=... takes a grid of your own")
     parser.add_argument("--out", type=Path, help="default: results-CASE beside this script")
@@ -47,16 +48,17 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def make_grid(arguments: argparse.Namespace, path: Path) -> None:
+    points = arguments.points or POINTS[arguments.case]
     if arguments.case == "wing":
         words = ["wing", str(HERE / "planform.txt"), "--inviscid", "--far-field", "30",
-                 "--points", str(arguments.points or 40000)]
+                 "--points", str(points)]
     else:
         default = Path(os.environ.get("UPWASH_DATA", ""), "geometry/rae2822.dat")
         if not arguments.section and not default.exists():
             sys.exit("Give the RAE 2822's coordinates with --section: rae2822.dat in the UIUC "
                      "Airfoil Coordinates Database. Or try --section naca2412.")
         words = ["airfoil", arguments.section or str(default), "--reynolds", "6.5e6",
-                 "--points", str(arguments.points or 15000)]
+                 "--around", str(2 * round(0.8 * points ** 0.5)), "--points", str(points)]
     program = Path(os.environ.get("UPWASH_BUILD", ROOT / "build"), "upwash")
     if subprocess.run([program, "mesh", *words, "--out", path]).returncode:
         sys.exit(2)
@@ -104,7 +106,8 @@ def section(walls: Walls, start: Floats, share: float) -> Walls:
     return position[order][:, [0, 2]], cp[order]
 
 
-def plot(path: Path, history: list[Design], best: Design, walls: dict[str, Walls]) -> None:
+def plot(path: Path, history: list[Design], best: Design, walls: dict[str, Walls],
+         stations: Floats) -> None:
     matplotlib.use("Agg")
     start = walls["before"][0]
     shares = [0.0] if start.shape[1] == 2 else [0.2, 0.55, 0.85]
@@ -112,8 +115,8 @@ def plot(path: Path, history: list[Design], best: Design, walls: dict[str, Walls
     grid = figure.add_gridspec(2, 1 + len(shares), height_ratios=(3, 1))
     plot_history(figure.add_subplot(grid[:, 0] if len(shares) == 1 else grid[0, 0]), history)
     if "twist" in best.variables:
-        twist = figure.add_subplot(grid[1, 0], xlabel="station", ylabel="twist (°)")
-        twist.plot([str(k) for k in range(len(best.variables["twist"]))], best.variables["twist"])
+        twist = figure.add_subplot(grid[1, 0], xlabel="span", ylabel="twist (°)")
+        twist.plot(stations, best.variables["twist"], marker=".")
     for column, share in enumerate(shares, 1):
         title = f"Pressure at {share:.0%} of the span" if share else "Pressure"
         pressure = figure.add_subplot(grid[0, column], title=title, ylabel="Cp")
@@ -151,7 +154,7 @@ def main() -> None:
         walls["after"] = (case.surface("position"), case.surface("cp"))
         case.solve_adjoint()
         case.write(out)
-    plot(out / "design.png", history, best, walls)
+        plot(out / "design.png", history, best, walls, case.variables("stations"))
     record = [{name: values.tolist() for name, values in {**d.values, **d.variables}.items()}
               for d in [best, *history]]
     (out / "design.json").write_text(

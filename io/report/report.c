@@ -248,7 +248,12 @@ static void print_surface(page *p, const uw_surface *surface) {
     snprintf(title, sizeof title, "Sensitivity of %.*s", (int)(suffix - f->name), f->name);
     uw_print_wall_map(p->out, surface, f, up, title, 0.75);
   }
-  if (maps) uw_output_print(p->out, "</div>\n");
+  if (maps)
+    uw_output_print(p->out, "</div>\n");
+  else if (json_object_get(p->summary, "adjoint"))
+    uw_output_print(p->out,
+                    "<p class=\"soft\">Set <code>shape.sensitivity = yes</code> to map where "
+                    "moving the walls changes each function.</p>\n");
 }
 
 static void print_phases(const page *p) {

@@ -223,7 +223,7 @@ static void print_legend(uw_output *out, const view *v) {
     uw_output_print(out, "\"/>");
   }
   for (int k = -1; k <= 1; k++)
-    uw_output_print(out, "<text x=\"%d\" y=\"%.0f\" text-anchor=\"middle\">%.2g</text>\n",
+    uw_output_print(out, "<text x=\"%d\" y=\"%.0f\" text-anchor=\"middle\">%.3g</text>\n",
                     WIDTH / 2 + k * BOX * SHADES, v->height + 36, k * v->limit);
 }
 

@@ -71,7 +71,7 @@ static uw_status take_gradient(uw_case *c, uw_function f, const uw_result *resul
 }
 
 uw_status uw_case_solve_adjoint(uw_case *c, uw_result *result) {
-  c->stopped = false;
+  c->stopped = c->stop_asked = false;
   UW_TRY(uw_case_need_flow(c));
   uw_case_warn_if_unconverged(c);
   const int count = c->settings.functions.count;
@@ -81,6 +81,7 @@ uw_status uw_case_solve_adjoint(uw_case *c, uw_result *result) {
   uw_history_drop(&c->history, "adjoint");
   UW_TRY(solve_systems(c, count, functions, results));
   for (int k = 0; k < count; k++) {
+    uw_case_judge(c, &results[k]);
     UW_TRY(take_gradient(c, functions[k], &results[k]));
     uw_result_merge(&all, &results[k]);
   }

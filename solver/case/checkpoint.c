@@ -32,12 +32,23 @@ uint64_t uw_domain_fingerprint(const uw_domain *d) {
   return sum;
 }
 
+static bool has_nonzero(const uw_numbers *list) {
+  for (int k = 0; k < list->count; k++)
+    if (list->values[k] != 0) return true;
+  return false;
+}
+
 /* All that decides the steady state, apart from the mesh. */
 static json_t *problem_json(const uw_case *c) {
   json_t *problem = uw_settings_json(&c->settings, UW_CHANGES_FLOW);
   json_t *kinds = json_object();
   for (const uw_key *key = uw_keys; key->name; key++)
     if (key->change == UW_CHANGES_MESH) json_object_del(problem, key->name);
+  /* Variables that are all zero leave the walls as they are, however they are laid out. */
+  const bool moved = has_nonzero(&c->settings.shape_values) || has_nonzero(&c->settings.twist);
+  for (const uw_key *key = uw_keys; key->name && !moved; key++)
+    if (key->change == UW_CHANGES_SHAPE || key->change == UW_CHANGES_VARIABLES)
+      json_object_set_new(problem, key->name, json_null());
   for (int m = 0; m < c->domain->marker_count; m++)
     uw_json_set_name(kinds, c->domain->markers[m].name,
                      json_string(uw_boundary_names[c->domain->markers[m].kind]));

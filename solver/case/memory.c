@@ -63,34 +63,75 @@ static double matrix_bytes(const problem *p, double entries) {
   return entries * (8.0 * p->block * p->block + 12);
 }
 
-static double solver_bytes(const problem *p, const uw_solver *solver, int right_hand_sides) {
+static double vector_bytes(const problem *p, double count) {
+  return count * 8 * p->block * p->points;
+}
+
+static double solver_bytes(const problem *p, const uw_solver *solver, int right_hand_sides,
+                           double a_entries) {
   return uw_solver_estimate(solver, (uw_problem_size){.block = p->block,
                                                       .rows = (int64_t)p->points,
                                                       .a1_entries = (int64_t)compact_entries(p),
+                                                      .a_entries = (int64_t)a_entries,
                                                       .right_hand_sides = right_hand_sides});
 }
 
 static double flow_bytes(const problem *p, const uw_solver *solver) {
-  return 7 * 8.0 * p->block * p->points + matrix_bytes(p, compact_entries(p)) +
-         solver_bytes(p, solver, 1);
+  return vector_bytes(p, 7) + matrix_bytes(p, compact_entries(p)) + solver_bytes(p, solver, 1, 0);
 }
 
 /* A1 is freed after the set-up, before the Krylov bases are first touched. */
-static double adjoint_bytes(const problem *p, const uw_solver *solver, uw_storage storage,
+static double adjoint_bytes(const uw_settings *s, const problem *p, const uw_solver *solver,
                             int functions) {
   const double compact = matrix_bytes(p, compact_entries(p));
-  const double stored = storage == UW_STORAGE_FULL      ? matrix_bytes(p, full_entries(p))
-                        : storage == UW_STORAGE_NEAREST ? compact
-                                                        : 0;
-  return (200 + 2 * 8.0 * p->block * functions) * p->points +
-         fmax(compact + solver_bytes(p, solver, 0), stored + solver_bytes(p, solver, functions));
+  const double full = s->storage == UW_STORAGE_FULL ? full_entries(p) : 0;
+  const double stored = s->storage == UW_STORAGE_NEAREST ? compact : matrix_bytes(p, full);
+  const double own = 200 * p->points + vector_bytes(p, 2 * functions);
+  return own + fmax(compact + solver_bytes(p, solver, 0, 0),
+                    stored + solver_bytes(p, solver, functions, full));
 }
 
-static double predict(const uw_case *c, const problem *p, const uw_solver *solver,
-                      uw_storage storage, int functions) {
-  double solves = flow_bytes(p, solver);
-  if (!c->flow_only) solves = fmax(solves, adjoint_bytes(p, solver, storage, functions));
-  return p->baseline + (1 + p->surplus) * (held_throughout(p) + solves);
+/* The complex step has records of twice the size. */
+static double complex_bytes(const problem *p) {
+  return 700 * p->points + 128 * p->edges;
+}
+
+/* The grid's elasticity and its preconditioner. */
+static double deformation_bytes(const problem *p) {
+  return (20.0 * p->dim * p->dim + 20) * compact_entries(p) + 150.0 * p->dim * p->points;
+}
+
+static double largest_solve(const uw_settings *s, uw_purpose purpose, const problem *p,
+                            const uw_solver *solver) {
+  const double flow = flow_bytes(p, solver), full = matrix_bytes(p, full_entries(p));
+  const double adjoint = adjoint_bytes(s, p, solver, s->functions.count);
+  const double tangent = complex_bytes(p) + adjoint_bytes(s, p, solver, 1);
+  switch (purpose) {
+  case UW_FOR_FLOW:
+    return flow;
+  case UW_FOR_ADJOINT:
+    return adjoint;
+  case UW_FOR_TANGENT:
+    return fmax(flow, tangent);
+  case UW_FOR_EXPORT:
+    return fmax(flow, full);
+  case UW_FOR_CHECK:
+    return deformation_bytes(p) + fmax(tangent + flow, complex_bytes(p) + full);
+  case UW_FOR_ESTIMATE:
+    return fmax(fmax(flow, adjoint), (1 << p->dim) * (held_throughout(p) + complex_bytes(p)));
+  default:
+    return fmax(flow, adjoint);
+  }
+}
+
+static double predict(const uw_case *c, const uw_settings *s, const problem *p,
+                      const uw_solver *solver) {
+  /* A moved grid keeps its elasticity; a design loop keeps the adjoint's solver too. */
+  const bool moved = s->shape_values.count || s->twist.count || s->displacements;
+  double held = held_throughout(p);
+  if (moved || (!c->one_design && s->ffd)) held += deformation_bytes(p);
+  if (!c->one_design) held += solver_bytes(p, solver, 0, 0);
+  return p->baseline + (1 + p->surplus) * (held + largest_solve(s, c->purpose, p, solver));
 }
 
 /* What the whole run may take, if each rank is to have the same: the tightest node decides. */
@@ -113,7 +154,9 @@ static uw_status refuse(uw_case *c, const problem *p, uw_solver *solver, uw_memo
   UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "fill", "0"), &c->error));
   UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "together", "1"), &c->error));
   UW_TRY(uw_solver_relay(solver, uw_solver_set_option(solver, "restart", "20"), &c->error));
-  const double lean = predict(c, p, solver, UW_STORAGE_RECOMPUTE, c->settings.functions.count);
+  uw_settings settings = c->settings;
+  settings.storage = UW_STORAGE_RECOMPUTE;
+  const double lean = predict(c, &settings, p, solver);
   return UW_FAIL(
       &c->error, UW_ERROR_MEMORY,
       "this case needs about %.3g GB, but %s leaves %.3g GB. Use %.3g times the nodes or "
@@ -130,7 +173,7 @@ uw_status uw_case_check_memory(uw_case *c, const uw_grid *slice) {
   const uw_memory_room room = find_room(c, &p);
   uw_solver *solver;
   UW_TRY(uw_case_new_solver(c, true, &solver));
-  c->predicted_bytes = predict(c, &p, solver, c->settings.storage, c->settings.functions.count);
+  c->predicted_bytes = predict(c, &c->settings, &p, solver);
   const uw_status status = c->predicted_bytes <= room.bytes ? UW_OK : refuse(c, &p, solver, room);
   uw_solver_destroy(solver);
   return uw_agree(c->comm, status, &c->error);

@@ -82,6 +82,10 @@ static uw_status load_mesh(uw_case *c) {
   uw_case_tell(c, UW_EVENT_NOTE, "%s: %" PRId64 " points in %dD, about %.0f MB needed",
                c->settings.mesh_file, c->domain->total_points, c->domain->dim,
                c->predicted_bytes / 1e6);
+  if (c->domain->wall.points == 0)
+    uw_case_tell(
+        c, UW_EVENT_WARNING,
+        "no marker is a wall, so all forces are zero; name the body under boundaries.wall");
   return UW_OK;
 }
 

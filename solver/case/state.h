@@ -25,6 +25,17 @@ typedef enum {
   UW_PHASE_COUNT
 } uw_phase;
 
+/* What will be done with a case, as far as that decides its memory. */
+typedef enum {
+  UW_FOR_GRADIENTS,
+  UW_FOR_FLOW,
+  UW_FOR_ADJOINT, /* of a saved flow */
+  UW_FOR_TANGENT,
+  UW_FOR_EXPORT,
+  UW_FOR_CHECK,
+  UW_FOR_ESTIMATE
+} uw_purpose;
+
 /* The derivatives of one function by one method, and the solves behind them. */
 typedef struct {
   bool current;
@@ -61,7 +72,7 @@ struct uw_case {
   uw_change pending;    /* since the last uw_case_prepare */
   bool solver_outdated; /* the adjoint's solver has other options now */
   char *folder;
-  bool flow_only;  /* no adjoint will follow, so none need fit in memory */
+  uw_purpose purpose;
   bool one_design; /* no second adjoint will follow, so its solver is not kept */
 
   uw_case_monitor_fn monitor;
@@ -134,6 +145,9 @@ uw_status uw_case_check_memory(uw_case *c, const uw_grid *slice);
 
 /* A linear solver with the case's options, as uw_settings_configure gives them. */
 uw_status uw_case_new_solver(uw_case *c, bool with_limits, uw_solver **solver);
+
+/* Call it on the result of such a solver before that is reported. */
+void uw_case_judge(const uw_case *c, uw_result *result);
 
 /* Follows the solves of one phase into the history and to the monitor. */
 typedef struct {

@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* A warm start is near the solution, but not so near as to bear the last solve's final CFL. */
-static const double warm_cfl = 1e3;
+static const double warm_cfl = 1e4;
 
 typedef struct {
   uw_case *c;
@@ -103,7 +103,10 @@ static uw_status solve(uw_case *c) {
   c->last_save = uw_seconds();
   /* A solve that has stalled has also worn its CFL number down. */
   const bool stalled = s->result.reason == UW_REASON_STAGNATION;
-  if (s->solved) return iterate(c, stalled ? c->settings.cfl : s->result.cfl);
+  if (s->solved) {
+    json_array_clear(c->warnings);
+    return iterate(c, stalled ? c->settings.cfl : s->result.cfl);
+  }
   c->history.count = 0;
   if (s->warm) return start_warm(c);
   s->result = (uw_steady_result){0};
@@ -112,7 +115,7 @@ static uw_status solve(uw_case *c) {
 
 uw_status uw_case_solve_flow(uw_case *c, uw_result *result) {
   uw_solution *s = &c->solution;
-  c->stopped = false;
+  c->stopped = c->stop_asked = false;
   UW_TRY(uw_case_prepare(c));
   UW_TRY(uw_case_resume(c, UW_RESUME_UNFINISHED));
   if (!(s->solved && s->result.converged && s->result.residual <= c->settings.tolerance)) {

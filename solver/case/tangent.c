@@ -14,6 +14,7 @@ uw_status uw_case_tangent(uw_case *c, uw_solver **linear, const char *name,
                        direction, derivative, result, &c->error);
   uw_solver_set_monitor(*linear, NULL, NULL);
   UW_TRY(status);
+  uw_case_judge(c, result);
   uw_case_explain_solve(c, "tangent", name, result, NULL);
   return UW_OK;
 }
@@ -33,7 +34,7 @@ uw_status uw_case_parameter_tangents(uw_case *c, uw_solver **linear, uw_result *
 }
 
 uw_status uw_case_solve_tangent(uw_case *c, uw_result *result) {
-  c->stopped = false;
+  c->stopped = c->stop_asked = false;
   UW_TRY(uw_case_need_flow(c));
   uw_case_warn_if_unconverged(c);
   uw_history_drop(&c->history, "tangent");

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 const uw_flag uw_case_flags[] = {
     {"--restart", "PATH", "start from a restart file or a results folder; 'no' starts afresh"},
@@ -99,8 +100,10 @@ static uw_status work(uw_cli *cli, const uw_case_job *job, uw_case *c) {
   if (job->print) job->print(cli, summary);
   json_decref(summary);
   UW_TRY(uw_case_write(c, NULL));
-  if (c->stopped)
+  if (c->stopped && strcmp(c->settings.restart, "auto") == 0)
     uw_cli_note(cli, "stopped; the same command goes on from the state saved in %s", cli->out);
+  else if (c->stopped)
+    uw_cli_note(cli, "stopped; '--restart %s' goes on from the saved state", cli->out);
   else
     uw_cli_note(cli, "results are in %s", cli->out);
   return UW_OK;
@@ -111,7 +114,7 @@ uw_status uw_cli_run_case(uw_cli *cli, const uw_case_job *job, uw_error *error) 
   uw_status status = uw_case_create(cli->comm, &c);
   if (status != UW_OK) return UW_FAIL(error, status, "%s", uw_status_name(status));
   c->profile = cli->profile;
-  c->flow_only = job->flow_only;
+  c->purpose = job->purpose;
   c->one_design = true;
   uw_case_set_monitor(c, on_event, cli);
   status = work(cli, job, c);

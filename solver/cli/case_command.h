@@ -8,7 +8,7 @@
 
 typedef struct {
   uw_resume resume;
-  bool flow_only;
+  uw_purpose purpose;
   /* What follows the flow, or NULL. Clears `converged` if it falls short. */
   uw_status (*finish)(uw_case *c, bool *converged);
   /* Prints the summary's keys that `finish` has added, or NULL. */

@@ -91,7 +91,8 @@ END_TEST
 
 static int stop_at_step_three(void *context, uw_event event, const char *text) {
   (void)context;
-  return world_rank() == 0 && event == UW_EVENT_PROGRESS && strstr(text, "step 3,");
+  return world_rank() == 0 &&
+         (event == UW_EVENT_NOTE ? strstr(text, "interrupted") : strstr(text, "step 3,"));
 }
 
 START_TEST(an_interrupted_solve_goes_on_from_its_file_on_other_ranks) {

@@ -52,7 +52,7 @@ class Commands(CaseTest):
         self.assertNotIn("adjoint", self.summary())
         steps = self.summary()["flow"]["steps"]
         self.assertGreater(self.summary()["communication"]["messages"], 0)
-        self.upwash("adjoint", ranks=3)
+        self.upwash("adjoint", "--set", "shape.ffd=3 x 2", ranks=3)
         halves = self.summary()
         self.assertEqual((halves["ranks"], halves["flow"]["steps"]), (3, steps))
         np.testing.assert_allclose([float(row["cp"]) for row in self.table("surface.csv")],
@@ -67,6 +67,7 @@ class Commands(CaseTest):
 
         refusal = self.upwash("adjoint", "--set", "flow.mach=0.5", status=2, ranks=2).stderr
         self.assertEqual(refusal.count("another flow.mach"), 1)
+        self.upwash("adjoint", "--set", "shape.twist=1", status=2)
 
     def check_vtk_files(self, walls):
         if meshio is None:

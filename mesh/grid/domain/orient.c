@@ -123,7 +123,9 @@ static uw_status match(const uw_domain *d, const side *copy, int copies,
   if (cells == 0)
     return UW_FAIL(error, UW_ERROR_INPUT, "the face of marker '%s' at %s is the side of no cell",
                    d->markers[marker].name, place.text);
-  return UW_FAIL(error, UW_ERROR_INPUT, "marker '%s' has no boundary type; it has a face at %s",
+  return UW_FAIL(error, UW_ERROR_INPUT,
+                 "marker '%s' has no boundary type; it has a face at %s. Name it under "
+                 "[boundaries] in the case file",
                  d->markers[marker].name, place.text);
 }
 

@@ -1,7 +1,8 @@
 #include "solver/cli/case_command.h"
 
 static uw_status run(uw_cli *cli, uw_error *error) {
-  const uw_case_job job = {.resume = UW_RESUME_REQUIRED, .finish = uw_cli_finish_adjoint};
+  const uw_case_job job = {
+      .purpose = UW_FOR_ADJOINT, .resume = UW_RESUME_REQUIRED, .finish = uw_cli_finish_adjoint};
   return uw_cli_run_case(cli, &job, error);
 }
 

@@ -21,7 +21,8 @@ static void print(uw_cli *cli, const json_t *summary) {
 }
 
 static uw_status run(uw_cli *cli, uw_error *error) {
-  const uw_case_job job = {.resume = UW_RESUME_ANY, .finish = finish, .print = print};
+  const uw_case_job job = {
+      .purpose = UW_FOR_ESTIMATE, .resume = UW_RESUME_ANY, .finish = finish, .print = print};
   return uw_cli_run_case(cli, &job, error);
 }
 

@@ -1,7 +1,7 @@
 #include "solver/cli/case_command.h"
 
 static uw_status run(uw_cli *cli, uw_error *error) {
-  const uw_case_job job = {.resume = UW_RESUME_UNFINISHED, .flow_only = true};
+  const uw_case_job job = {.resume = UW_RESUME_UNFINISHED, .purpose = UW_FOR_FLOW};
   return uw_cli_run_case(cli, &job, error);
 }
 

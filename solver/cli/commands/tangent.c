@@ -8,7 +8,7 @@ static uw_status finish(uw_case *c, bool *converged) {
 }
 
 static uw_status run(uw_cli *cli, uw_error *error) {
-  const uw_case_job job = {.resume = UW_RESUME_ANY, .finish = finish};
+  const uw_case_job job = {.purpose = UW_FOR_TANGENT, .resume = UW_RESUME_ANY, .finish = finish};
   return uw_cli_run_case(cli, &job, error);
 }
 

@@ -10,6 +10,8 @@ import scipy.optimize
 from ._library import Floats, UpwashError
 from .case import MEASURES, PARAMETERS, Case
 
+RESTORING_STEPS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Variable:
@@ -139,6 +141,20 @@ class _Search:
             self.jacobians = {u.tobytes(): self.problem.jacobian(u)}
         return self.jacobians[u.tobytes()]
 
+    def restore_feasibility(self, tolerance: float) -> None:
+        """SLSQP meets its constraints only in the limit: takes least steps back onto them."""
+        kinds, limits = self.problem.kinds, self.problem.limits
+        active, start = kinds == "eq", self.history[-1][0]
+        for _ in range(RESTORING_STEPS):
+            u, design = self.history[-1]
+            if design.violation <= tolerance:
+                return
+            rows = self.rows_at(u)
+            active |= (kinds == "ineq") & (rows < tolerance)
+            slopes = self.jacobian_at(start)[active] * (np.abs(u) < limits * (1 - 1e-9))
+            step = np.linalg.lstsq(slopes, rows[active], rcond=None)[0]
+            self.rows_at(np.clip(u - step, -limits, limits))
+
     def constraint(self, kind: str) -> dict[str, object]:
         chosen = self.problem.kinds == kind
         return {"type": kind, "fun": lambda u: self.rows_at(u)[chosen],
@@ -166,6 +182,7 @@ def optimize(case: Case, objective: str, variables: Sequence[Variable],
         bounds=list(zip(-problem.limits, problem.limits)),
         constraints=[search.constraint(kind) for kind in ("eq", "ineq") if kind in problem.kinds],
         options={"maxiter": iterations, "ftol": tolerance})
+    search.restore_feasibility(tolerance)
     u, best = min(search.history,
                   key=lambda entry: (max(entry[1].violation, tolerance), entry[1].objective))
     problem.evaluate(u)
