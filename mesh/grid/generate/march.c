@@ -68,14 +68,11 @@ static double find_velocity(marcher *m, double step) {
   return sum / front->points;
 }
 
-static void blend_with_scaling(marcher *m, uw_vec3 centre, double share, double speed) {
-  const int32_t points = m->moving.front->points;
-  double radius = 0;
-  for (int32_t p = 0; p < points; p++) radius += uw_vec3_distance(m->x[p], centre) / points;
-  for (int d = 0; d < 3; d++)
-    for (int32_t p = 0; p < points; p++)
-      m->velocity[d][p] +=
-          share * (speed * (m->x[p].v[d] - centre.v[d]) / radius - m->velocity[d][p]);
+static void blend_with_rays(marcher *m, uw_vec3 centre, double share, double speed) {
+  for (int32_t p = 0; p < m->moving.front->points; p++) {
+    const uw_vec3 ray = uw_vec3_unit(uw_vec3_sub(m->x[p], centre));
+    for (int d = 0; d < 3; d++) m->velocity[d][p] += share * (speed * ray.v[d] - m->velocity[d][p]);
+  }
 }
 
 /* Moves the front for one step, in which its height goes from `from` to `to`, and leaves behind the
@@ -120,9 +117,9 @@ uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_vec3 *x,
   /* Wear slows the front, so its height lags behind the time. */
   for (double height = 0; height < plan->heights[plan->layers];) {
     const double step = fmax(least_step, growth * m.moving.time);
-    const double scaling = fmin(1, fmax(0, height / plan->round - 1));
-    const double speed = scaling < 1 ? fmin(1, fmax(find_velocity(&m, step), 0.1)) : 1;
-    if (scaling > 0) blend_with_scaling(&m, plan->centre, scaling, speed);
+    const double radial = fmin(1, fmax(0, height / plan->round - 1));
+    const double speed = radial < 1 ? fmin(1, fmax(find_velocity(&m, step), 0.1)) : 1;
+    if (radial > 0) blend_with_rays(&m, plan->centre, radial, speed);
     const double next = height + step * speed;
     move_front(&m, plan, step, height, next, x);
     m.moving.time += step;

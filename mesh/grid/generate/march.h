@@ -9,7 +9,7 @@ typedef struct {
   const double *heights; /* of the layers of points: layers + 1, rising from 0 */
   bool per_point;        /* there is one such list per point, and all end at the same height */
   double smoothing;      /* the dissipation, 0.1 to 1 */
-  /* From this height to twice it, marching gives way to scaling about `centre`, which cannot fold a
+  /* From this height to twice it, marching gives way to rays from `centre`, which cannot fold a
    * round front or crowd its points. It may be infinite. */
   double round;
   uw_vec3 centre;
