@@ -155,17 +155,31 @@ static uw_status read_list(reader *r, int64_t *first) {
   return UW_OK;
 }
 
-static uw_status read_entities(reader *r) {
-  int64_t count[4], tag, physical, bound;
+static uw_status pass_ghost_entities(reader *r) {
+  int64_t partitions, count, ghost[2];
+  UW_TRY(integers(r, "the number of partitions", r->size, 1, &partitions));
+  UW_TRY(read_count(r, "ghost entities", &count));
+  for (int64_t k = 0; k < count; k++) UW_TRY(integers(r, "a ghost entity", INT, 2, ghost));
+  return UW_OK;
+}
+
+/* A border between partitions has the groups of the entity that it cuts, which do not count. */
+static uw_status read_entities(reader *r, bool partitioned) {
+  int64_t count[4], tag, physical, unused;
   double box[6];
+  if (partitioned) UW_TRY(pass_ghost_entities(r));
   for (int dim = 0; dim < 4; dim++) UW_TRY(read_count(r, "entities", &count[dim]));
   for (int dim = 0; dim < 4; dim++) {
     for (int64_t k = 0; k < count[dim]; k++) {
       UW_TRY(integers(r, "an entity's tag", INT, 1, &tag));
+      int64_t parent[2] = {dim}; /* its dimension and tag */
+      if (partitioned) UW_TRY(integers(r, "an entity's parent", INT, 2, parent));
+      if (partitioned) UW_TRY(read_list(r, &unused));
       UW_TRY(reals(r, dim ? 6 : 3, box));
       UW_TRY(read_list(r, &physical));
-      if (dim > 0) UW_TRY(read_list(r, &bound));
-      if (dim < 3 && physical) UW_TRY(append(r, &r->entities[dim], tag, physical));
+      if (dim > 0) UW_TRY(read_list(r, &unused));
+      if (dim < 3 && physical && parent[0] == dim)
+        UW_TRY(append(r, &r->entities[dim], tag, physical));
     }
     if (dim < 3) sort(&r->entities[dim]);
   }
@@ -210,7 +224,15 @@ static uw_status end_list(reader *r, const char *things, int64_t total) {
                       (long long)total);
 }
 
-static uw_status read_nodes(reader *r) {
+/* In the old format a node's entity and its parameters there may follow its coordinates. */
+static uw_status pass_parameters(reader *r) {
+  int64_t entity[2];
+  double parameters[2];
+  UW_TRY(integers(r, "a node's entity", INT, 2, entity));
+  return reals(r, entity[0] == 1 || entity[0] == 2 ? (int)entity[0] : 0, parameters);
+}
+
+static uw_status read_nodes(reader *r, bool parametric) {
   int64_t blocks, total, head[3] = {0};
   UW_TRY(begin_list(r, "nodes", &blocks, &total));
   r->grid->first_point = r->mine.begin;
@@ -224,6 +246,7 @@ static uw_status read_nodes(reader *r) {
     for (int64_t k = 0; k < count; k++) {
       if (r->old) UW_TRY(read_node_tag(r, k));
       UW_TRY(read_node(r, head[2] ? (int)head[0] : 0));
+      if (parametric) UW_TRY(pass_parameters(r));
     }
   }
   sort(&r->points);
@@ -335,13 +358,15 @@ static uw_status read_section(reader *r) {
   else if (strcasecmp(name, "PhysicalNames") == 0)
     UW_TRY(read_names(r));
   else if (strcasecmp(name, "Entities") == 0 && !r->old)
-    UW_TRY(read_entities(r));
+    UW_TRY(read_entities(r, false));
   else if (strcasecmp(name, "Nodes") == 0 && !r->has_nodes)
-    UW_TRY(read_nodes(r));
+    UW_TRY(read_nodes(r, false));
+  else if (strcasecmp(name, "ParametricNodes") == 0 && !r->has_nodes)
+    UW_TRY(read_nodes(r, true));
   else if (strcasecmp(name, "Elements") == 0)
     UW_TRY(read_elements(r));
   else if (strcasecmp(name, "PartitionedEntities") == 0)
-    return UW_BAD_INPUT(in, "partitioned Gmsh files are not supported; save the mesh whole");
+    UW_TRY(read_entities(r, true));
   else
     return pass_section(r);
   if (!r->binary) UW_TRY(uw_end_record(in));

@@ -4,6 +4,9 @@
 
 static const char gmsh_markers[] = "floor:3:unset far field:38:unset ";
 static const char ugrid_markers[] = "floor:5:wall far field:10:farfield 9:2:unset ";
+static const char layer_markers[] =
+    "tangency:2:wall farfield_riem:2:farfield subsonic_inflow_pt:1:inlet "
+    "back_pressure:1:outlet ";
 static const char block_markers[] =
     "viscous_solid:4:wall symmetry_y:2:symmetry block1_imin:4:unset block1_jmax:2:unset "
     "block1_kmax:2:unset "
@@ -19,6 +22,8 @@ static const struct {
                {"text41.msh", 3, 28, 49, gmsh_markers},
                {"binary22.msh", 3, 28, 49, gmsh_markers},
                {"binary41.msh", 3, 28, 49, gmsh_markers},
+               {"parametric22.msh", 3, 28, 49, gmsh_markers},
+               {"partitioned41.msh", 3, 28, 49, gmsh_markers},
                {"mixed.ugrid", 3, 17, 10, ugrid_markers},
                {"mixed.b8.ugrid", 3, 17, 10, ugrid_markers},
                {"mixed.lb4.ugrid", 3, 17, 10, ugrid_markers},
@@ -27,9 +32,7 @@ static const struct {
                {"blocks.x", 3, 27, 8, block_markers},
                {"blocks.big.x", 3, 27, 8, block_markers},
                {"blocks.plain.x", 3, 27, 8, block_markers},
-               {"layer.p3d", 2, 6, 2,
-                "tangency:2:wall farfield_riem:2:farfield subsonic_inflow_pt:1:inlet "
-                "back_pressure:1:outlet "}};
+               {"layer.p3d", 2, 6, 2, layer_markers}};
 
 START_TEST(samples_read_plain_and_gzipped_but_not_cut) {
   char path[4096], name[64];
@@ -87,7 +90,7 @@ END_TEST
 START_TEST(a_plane_grid_takes_a_thick_grids_map) {
   save_text("flat.nmf", load(UW_SAMPLES "layer.nmf").bytes);
   check_mesh(save_text("flat.p2d", "3, 2\n0, 0.75, 2, 0, 1.25, 2\n3*0, 3*1\n"), 2, 6, 2, 2,
-             samples[14].markers);
+             layer_markers);
 }
 END_TEST
 

@@ -43,10 +43,11 @@ def petsc(name, integer, real):
         + pack(">", integer, [1211214, size]) + pack(">", real, range(1, size + 1)))
 
 
-for version in ("22", "41"):
-    for stem, flags in (("text", []), ("binary", ["-bin"])):
-        subprocess.run(["gmsh", "-3", "box.geo", "-v", "1", "-format", f"msh{version}",
-                        "-o", f"{stem}{version}.msh", *flags], check=True)
+for name, flags in (("text22", "-format msh22"), ("binary22", "-format msh22 -bin"),
+                    ("text41", "-format msh41"), ("binary41", "-format msh41 -bin"),
+                    ("parametric22", "-format msh22 -save_parametric"),
+                    ("partitioned41", "-format msh41 -save_parametric -part 2")):
+    subprocess.run(f"gmsh -3 box.geo -v 1 -o {name}.msh {flags}".split(), check=True)
 ugrid("mixed.b8.ugrid", ">", "i", "d", False)
 ugrid("mixed.lb4.ugrid", "<", "i", "f", False)
 ugrid("mixed.lr8.ugrid", "<", "i", "d", True)
