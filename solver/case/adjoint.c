@@ -27,6 +27,8 @@ static uw_status solve_systems(uw_case *c, int count, const uw_function *functio
                                       .count = count,
                                       .functions = functions,
                                       .reference = &c->reference};
+  if (c->settings.adjoint_solver == UW_EXACT_DUAL)
+    return uw_case_exact_dual(&follower, &problem, adjoints, results);
   if (problem.refresh) {
     UW_TRY(uw_settings_configure(&c->settings, true, s->linear, &c->error));
   } else {

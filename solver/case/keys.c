@@ -37,6 +37,14 @@ const uw_key uw_keys[] = {
   KEY("flow.tolerance", tolerance, POSITIVE, NOTHING, .fallback = "1e-10", .most = 1),
   KEY("flow.max_steps", max_steps, INTEGER, NOTHING, .fallback = "500", .most = INT_MAX),
   KEY("flow.cfl", cfl, POSITIVE, NOTHING),
+  KEY("flow.solver", flow_solver, CHOICE, NOTHING, .choices = "newton, point-implicit, line-implicit"),
+  KEY("flow.sweeps", relaxation.sweeps, INTEGER, NOTHING, .least = 1, .most = 10000),
+  KEY("flow.cfl_final", relaxation.cfl.last, POSITIVE, NOTHING),
+  KEY("flow.cfl_steps", relaxation.cfl.steps, INTEGER, NOTHING, .most = 1e6),
+  KEY("flow.turbulence_cfl", relaxation.turbulence_cfl.first, POSITIVE, NOTHING),
+  KEY("flow.turbulence_cfl_final", relaxation.turbulence_cfl.last, POSITIVE, NOTHING),
+  KEY("flow.turbulence_cfl_steps", relaxation.turbulence_cfl.steps, INTEGER, NOTHING, .least = 1, .most = 1e6),
+  KEY("flow.coupling", coupling, CHOICE, NOTHING, .choices = "tight, loose"),
   KEY("flow.restart", restart, PATH, NOTHING, .fallback = "auto", .choices = "auto, no"),
 
   KEY("reference.area", area, POSITIVE, FUNCTIONS, .fallback = "1"),
@@ -45,6 +53,8 @@ const uw_key uw_keys[] = {
   KEY("reference.up", conditions.up, CHOICE, FLOW, .least = 1, .choices = "y, z"),
 
   KEY("adjoint.functions", functions, CHOICES, NOTHING, .fallback = "drag, lift", .choices = "drag, lift, moment"),
+  KEY("adjoint.solver", adjoint_solver, CHOICE, ADJOINT, .choices = "amg, exact-dual"),
+  KEY("adjoint.gmres", dual_gmres, INTEGER, NOTHING, .most = 2000),
   KEY("adjoint.storage", storage, CHOICE, ADJOINT, .choices = "auto, recompute, nearest, full"),
 
   KEY("shape.ffd", ffd, TEXT, VARIABLES),

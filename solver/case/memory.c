@@ -101,11 +101,26 @@ static double deformation_bytes(const problem *p) {
   return (20.0 * p->dim * p->dim + 20) * compact_entries(p) + 150.0 * p->dim * p->points;
 }
 
+/* A Jacobian of so many blocks, the sweeps' single-precision copy of A1, and so many vectors. */
+static double relaxation_bytes(const problem *p, double entries, int vectors) {
+  return matrix_bytes(p, entries) + compact_entries(p) * (4.0 * p->block * p->block + 16) +
+         40 * p->points + vector_bytes(p, vectors);
+}
+
+static double derivative_bytes(const uw_settings *s, const problem *p, const uw_solver *solver,
+                               int functions) {
+  if (s->adjoint_solver == UW_AMG) return adjoint_bytes(s, p, solver, functions);
+  const double entries = s->storage == UW_STORAGE_FULL ? full_entries(p) : compact_entries(p);
+  return 200 * p->points + relaxation_bytes(p, entries, 4 + (5 + s->dual_gmres) * functions);
+}
+
 static double largest_solve(const uw_settings *s, uw_purpose purpose, const problem *p,
                             const uw_solver *solver) {
-  const double flow = flow_bytes(p, solver), full = matrix_bytes(p, full_entries(p));
-  const double adjoint = adjoint_bytes(s, p, solver, s->functions.count);
-  const double tangent = complex_bytes(p) + adjoint_bytes(s, p, solver, 1);
+  const double flow = s->flow_solver == UW_NEWTON ? flow_bytes(p, solver)
+                                                  : relaxation_bytes(p, compact_entries(p), 5);
+  const double full = matrix_bytes(p, full_entries(p));
+  const double adjoint = derivative_bytes(s, p, solver, s->functions.count);
+  const double tangent = complex_bytes(p) + derivative_bytes(s, p, solver, 1);
   switch (purpose) {
   case UW_FOR_FLOW:
     return flow;

@@ -71,7 +71,10 @@ static uw_status load_mesh(uw_case *c) {
   UW_TRY(read_slice(c, &slice));
   UW_TIME_PHASE(c, UW_PHASE_PARTITION);
   uw_case_tell(c, UW_EVENT_PROGRESS, "partitioning");
-  uw_status status = uw_domain_create(c->comm, &slice, c->profile, &c->domain, &c->error);
+  const uw_balance balance =
+      c->settings.flow_solver == UW_LINE_IMPLICIT ? UW_BALANCE_LINES : UW_BALANCE_POINTS;
+  uw_status status =
+      uw_domain_create_balanced(c->comm, &slice, balance, c->profile, &c->domain, &c->error);
   if (status == UW_OK) status = uw_metrics_create(c->domain, &c->metrics, &c->error);
   if (status != UW_OK) {
     uw_error_prefix(&c->error, "%s", c->settings.mesh_file);

@@ -96,7 +96,8 @@ uw_status uw_settings_set(uw_settings *settings, const char *name, const char *v
 }
 
 uw_status uw_settings_init(uw_settings *settings, uw_error *error) {
-  *settings = (uw_settings){.conditions = uw_default_conditions()};
+  *settings =
+      (uw_settings){.conditions = uw_default_conditions(), .relaxation = uw_default_relaxation()};
   uw_change change;
   for (const uw_key *key = uw_keys; key->name; key++)
     if (key->fallback)

@@ -3,6 +3,7 @@
 #define UW_CASE_SETTINGS_H
 
 #include "solver/adjoint/adjoint.h"
+#include "solver/flow/implicit.h"
 
 #include <jansson.h>
 
@@ -18,6 +19,10 @@ typedef struct {
   int items[8];
 } uw_choices;
 
+typedef enum { UW_NEWTON, UW_POINT_IMPLICIT, UW_LINE_IMPLICIT } uw_flow_solver;
+typedef enum { UW_AMG, UW_EXACT_DUAL } uw_adjoint_solver;
+typedef enum { UW_TIGHT, UW_LOOSE } uw_coupling;
+
 typedef struct {
   uw_pool pool;
   bool given[UW_MOST_KEYS]; /* by place in uw_keys */
@@ -32,6 +37,11 @@ typedef struct {
   uw_numbers center;
   uw_choices functions;
   uw_storage storage;
+  uw_flow_solver flow_solver;
+  uw_adjoint_solver adjoint_solver;
+  uw_relaxation relaxation; /* the sweeps and the ramps, but for the first CFL number */
+  uw_coupling coupling;
+  int dual_gmres;
   char *ffd, *displacements;
   uw_numbers shape_values, twist, stations, thickness;
   bool sensitivity;

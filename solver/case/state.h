@@ -161,6 +161,14 @@ int uw_case_follow(void *follower, int index, int iteration, double residual);
 /* Folds `one` into `all`: the counts add up, and the worst residual and reason stand. */
 void uw_result_merge(uw_result *all, const uw_result *one);
 
+/* relaxation.c: the counterparts of uw_newton, uw_adjoint_solve and uw_tangent_solve. */
+uw_status uw_case_relax_flow(uw_case *c, uw_steady_options options, uw_steady_result *result,
+                             uw_error *error);
+uw_status uw_case_exact_dual(uw_follower *follower, const uw_adjoint_problem *problem,
+                             double *const *adjoints, uw_result *results);
+uw_status uw_case_direct(uw_follower *follower, const uw_flow_direction *direction,
+                         double derivative[UW_FUNCTION_COUNT], uw_result *result);
+
 /* advice.c: warnings that say what happened, where, and what to try. */
 void uw_case_explain_flow(uw_case *c);
 void uw_case_warn_if_unconverged(uw_case *c);

@@ -71,7 +71,9 @@ static uw_status iterate(uw_case *c, double cfl) {
   uw_solver *linear;
   UW_TRY(uw_case_new_solver(c, false, &linear));
   uw_error error;
-  const uw_status status = uw_newton(s->flow, linear, &options, s->w, &result, &error);
+  const uw_status status = c->settings.flow_solver == UW_NEWTON
+                               ? uw_newton(s->flow, linear, &options, s->w, &result, &error)
+                               : uw_case_relax_flow(c, options, &result, &error);
   uw_solver_destroy(linear);
   c->phase_seconds[UW_PHASE_FLOW] -= c->phase_seconds[UW_PHASE_WRITE] - p.written;
   UW_TRY(p.status);

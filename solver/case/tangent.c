@@ -5,9 +5,11 @@ uw_status uw_case_tangent(uw_case *c, uw_solver **linear, const char *name,
                           const uw_flow_direction *direction, double derivative[UW_FUNCTION_COUNT],
                           uw_result *result) {
   UW_TIME_PHASE(c, UW_PHASE_TANGENT);
+  uw_follower follower = {.c = c, .phase = "tangent", .names = {name}, .started = uw_seconds()};
+  if (c->settings.adjoint_solver == UW_EXACT_DUAL)
+    return uw_case_direct(&follower, direction, derivative, result);
   const bool set_up = !*linear;
   if (set_up) UW_TRY(uw_case_new_solver(c, true, linear));
-  uw_follower follower = {.c = c, .phase = "tangent", .names = {name}, .started = uw_seconds()};
   uw_solver_set_monitor(*linear, uw_case_follow, &follower);
   const uw_status status =
       uw_tangent_solve(c->solution.flow, *linear, set_up, &c->reference, c->solution.force,

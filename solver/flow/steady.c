@@ -15,6 +15,21 @@ double uw_steady_reference(uw_flow *flow, double *w, double *r) {
   return norm > 1e-12 * flux ? norm : flux;
 }
 
+bool uw_steady_goes_on(const uw_steady_options *options, const uw_steady_step *step, bool stalled,
+                       uw_steady_result *result) {
+  const bool interrupted = options->monitor && options->monitor(options->context, step);
+  result->steps = step->step;
+  result->residual = step->residual;
+  result->cfl = step->cfl;
+  result->converged = step->residual <= options->tolerance;
+  result->reason = result->converged           ? UW_REASON_TOLERANCE
+                   : !isfinite(step->residual) ? UW_REASON_NOT_FINITE
+                   : interrupted               ? UW_REASON_INTERRUPTED
+                   : stalled                   ? UW_REASON_STAGNATION
+                                               : UW_REASON_ITERATIONS;
+  return result->reason == UW_REASON_ITERATIONS && step->step < options->max_steps;
+}
+
 void uw_steady_locate(const uw_flow *flow, const double *r, uw_steady_result *result) {
   const uw_domain *domain = flow->data.domain;
   const size_t block = flow->data.block;

@@ -42,6 +42,11 @@ typedef struct {
  * is itself the solution, that of a flux. Overwrites `w` and `r`, and changes the current state. */
 double uw_steady_reference(uw_flow *flow, double *w, double *r);
 
+/* Collective. Tells the monitor of a step, and makes it the result. Returns whether to take
+ * another. */
+bool uw_steady_goes_on(const uw_steady_options *options, const uw_steady_step *step, bool stalled,
+                       uw_steady_result *result);
+
 /* Collective. Sets the result's worst_equation and worst_x from the residual. */
 void uw_steady_locate(const uw_flow *flow, const double *r, uw_steady_result *result);
 

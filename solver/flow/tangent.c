@@ -1,4 +1,6 @@
 /* Forward derivatives by a complex step through the source of the residual. */
+#include "solver/flow/tangent.h"
+
 #include "solver/flow/internal.h"
 
 #define STEP 0x1p-200
@@ -21,6 +23,14 @@ static uw_status prepare(uw_flow *flow, uw_error *error) {
   UW_TRY(uw_halo_reserve(domain->halo, 2 * flow->data.near_stride, error));
   *fields = fresh;
   return UW_OK;
+}
+
+void uw_flow_release_tangent(uw_flow *flow) {
+  const uw_fields *f = &flow->complex_fields;
+  double *const arrays[] = {f->edge, f->cell, f->patch, f->patch_flux, f->state, f->row, f->near};
+  for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+    uw_pool_release(&flow->pool, arrays[k]);
+  flow->complex_fields = (uw_fields){0};
 }
 
 static void widen(const double *records, int32_t count, double *complex_records) {

@@ -168,6 +168,7 @@ static uw_status take_steps(cycle *c, uw_error *error) {
       l->failed = !uw_space_accept(l->space);
       update_estimate(c, l);
       c->interrupted |= uw_system_count(l->system, c->how, l->estimate);
+      l->stepping &= l->system->result.iterations < c->how->max_iterations;
     }
   }
   return UW_OK;
