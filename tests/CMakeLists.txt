@@ -4,11 +4,12 @@ add_library(uw_test_support STATIC support/harness.c)
 target_link_libraries(uw_test_support PUBLIC uw_parallel PkgConfig::CHECK)
 
 # Open MPI needs leave to run as root and on more ranks than cores; other launchers ignore these.
+# A test that limits the size of files needs UCX, under MPICH, to share memory without them.
 set(UW_TEST_ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
-  OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
+  UCX_TLS=self,sysv OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
 
 # What the race check builds; it runs the tests labelled threaded-kernels.
 add_custom_target(threaded_kernel_tests)

@@ -49,6 +49,7 @@ def table(results: Results) -> str:
         lines.append([name, f"{row['points']:,}",
                       *(f"{row[key]:.6f}" for key in ("value", "corrected", "refined")),
                       f"{1 - left / abs(row['value'] - row['refined']):.1%}",
-                      f"{row['remaining']:.0e}", f"{left:.0e}", row["rounds"], f"{row['cost']:.2f}"])
+                      f"{row['remaining']:.0e}", f"{left:.0e}",
+                      row["rounds"], f"{row['cost']:.2f}"])
     return markdown(["flow", "points", "drag", "corrected", "refined grid", "removed",
                      "remaining, estimated", "true", "rounds", "cost"], lines)
