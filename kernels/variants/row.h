@@ -51,7 +51,7 @@ INLINE void store_point(int block, int count, const double *b, double sign, cons
     for (int p = 0; p < parts; p++) {
       const int offset = k * block + p * LANES, left = block - p * LANES;
       vec value = sum->part[k * parts + p];
-      if (b) value = load_first(b + offset, left) + sign * value;
+      if (b) value = load_point(b + offset, left) + sign * value;
       store_first(y + offset, left, value);
     }
 }

@@ -78,6 +78,20 @@ INLINE void store_first(double *p, int n, vec v) {
 }
 #endif
 
+/* As load_first, for a point of a vector. A masked load still waits for the cache lines and the
+ * pending stores under its idle lanes, which belong to another point. */
+INLINE vec load_point(const double *p, int n) {
+#if defined(__AVX512F__)
+  if (__builtin_constant_p(n) && n >= 4 && n <= 6) {
+    const __m128d rest = n == 6   ? _mm_loadu_pd(p + 4)
+                         : n == 5 ? _mm_load_sd(p + 4)
+                                  : _mm_setzero_pd();
+    return _mm512_insertf64x2(_mm512_zextpd256_pd512(_mm256_loadu_pd(p)), rest, 2);
+  }
+#endif
+  return load_first(p, n);
+}
+
 enum { MAX_PARTS = UW_MAX_BLOCK / LANES };
 
 /* The vectors that hold one column of a block. */

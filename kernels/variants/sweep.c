@@ -3,7 +3,7 @@
 
 /* The caller's vectors are not in sweep order, so their points are fetched this many slots early.
  */
-enum { EARLY = 8 };
+enum { EARLY = 20 };
 
 INLINE void prefetch_point(int width, const double *point) {
   for (int k = 0; k < width; k += 8) __builtin_prefetch(point + k);
@@ -18,6 +18,7 @@ INLINE void forward_slots(int block, int count, uw_sweep_job job, uw_span slots)
   for (int64_t slot = slots.begin; slot < slots.end; slot++) {
     point_sum sum;
     prefetch_point(width, job.b + row[slot + EARLY < last ? slot + EARLY : last] * width);
+    __builtin_prefetch(work + (slot + EARLY) * width);
     multiply_row(block, count, &lower, slot, work, &sum);
     store_point(block, count, job.b + row[slot] * width, 1, &sum, work + slot * width);
   }
@@ -32,6 +33,7 @@ INLINE void backward_slots(int block, int count, uw_sweep_job job, uw_span slots
     double *x = job.x + row[slot] * width;
     point_sum sum;
     prefetch_point(width, job.x + row[slot > EARLY ? slot - EARLY : 0] * width);
+    __builtin_prefetch(work + (slot > EARLY ? slot - EARLY : 0) * width);
     multiply_row(block, count, &upper, last - slot, work, &sum);
     store_point(block, count, NULL, 1, &sum, work + slot * width);
     store_point(block, count, job.add ? x : NULL, 1, &sum, x);

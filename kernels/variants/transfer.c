@@ -3,7 +3,7 @@
 
 /* Loads unknowns from `top` on, with zeros for the eliminated ones. */
 INLINE vec load_free(int block, const double *point, int top, uint64_t eliminated) {
-  vec values = load_first(point + top, block - top);
+  vec values = load_point(point + top, block - top);
   if (eliminated) {
     double kept[LANES];
     for (int k = 0; k < LANES; k++) kept[k] = eliminated >> (top + k) & 1 ? 0 : 1;
