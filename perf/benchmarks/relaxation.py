@@ -38,19 +38,26 @@ REGIMES = {
     "laminar": ("--reynolds 1000", "model = laminar\nmach = 0.3\nalpha = 2\nreynolds = 1000"),
     "turbulent": ("--reynolds 5e6", "model = sa\nmach = 0.84\nalpha = 3.06\nreynolds = 5e6")}
 COMMANDS = ["flow", "tangent", "adjoint"]
+# The slowest mode can take more than ten orders to stand out.
+DEEP = ["flow.tolerance=1e-12", "linear.tolerance=1e-12", "linear.max_iterations=5000"]
+FLOW, DUAL = "flow, lines", "exact dual, recompute"
 VARIANTS = {
+    FLOW: ("flow", []),
     "flow, points": ("flow", ["flow.solver=point-implicit"]),
+    "flow, lines, 4 sweeps": ("flow", ["flow.sweeps=4"]),
+    "flow, points, 4 sweeps": ("flow", ["flow.solver=point-implicit", "flow.sweeps=4"]),
     "flow, loose coupling": ("flow", ["flow.coupling=loose", "flow.max_steps=3000"]),
-    "flow, Newton": ("flow", ["flow.solver=newton"]),
+    "flow, Newton": ("flow", ["flow.solver=newton", "flow.max_steps=100"]),
+    DUAL: ("adjoint", []),
     "exact dual, nearest": ("adjoint", ["adjoint.storage=nearest"]),
     "exact dual, full": ("adjoint", ["adjoint.storage=full"]),
     "exact dual in GMRES(30)": ("adjoint", ["adjoint.gmres=30"]),
     "adjoint by AMG": ("adjoint", ["adjoint.solver=amg"])}
-ORDERS = 3  # the last ones, over which the rate is fitted
+ORDERS = 2  # the last ones, over which the rate is fitted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--points", type=int, default=10000, metavar="N")
+    parser.add_argument("--points", type=int, default=3000, metavar="N")
     parser.add_argument("--parts", nargs="+", choices=[*REGIMES, "variants"],
                         default=[*REGIMES, "variants"], help="'variants' follows 'turbulent'")
 
@@ -72,7 +79,7 @@ def cpu_seconds() -> float:
 
 def measure(folder: Path, command: str, settings: list[str]) -> Row:
     """One run; a tangent or an adjoint starts from the line-implicit flow."""
-    out = folder / ("flow" if command == "flow" and not settings else "other")
+    out = folder / ("flow" if command == "flow" and settings == DEEP else "other")
     shutil.rmtree(out, ignore_errors=True)
     if command != "flow":
         shutil.copytree(folder / "flow", out)
@@ -117,7 +124,7 @@ def run(arguments: argparse.Namespace, results: Results) -> None:
         make_case(folder / regime, regime, arguments.points)
         for command in COMMANDS:
             launch.note(f"{regime} {command}")
-            results.add(f"{regime} {command}", measure(folder / regime, command, []))
+            results.add(f"{regime} {command}", measure(folder / regime, command, DEEP))
         draw(results)
     if "variants" in arguments.parts:
         if not (folder / "turbulent" / "flow").exists():
@@ -144,11 +151,9 @@ def rates_table(results: Results) -> str:
 
 
 def variants_table(results: Results) -> str:
-    flow, dual = results.rows["turbulent flow"], results.rows["turbulent adjoint"]
-    rows = {"flow, lines": flow, "exact dual, recompute": dual,
-            **{name: results.rows[name] for name in VARIANTS if name in results.rows}}
+    flow, dual = results.rows[FLOW], results.rows[DUAL]
     lines = []
-    for name, row in sorted(rows.items(), key=lambda item: item[1]["gradient"] is not None):
+    for name, row in ((name, results.rows[name]) for name in VARIANTS if name in results.rows):
         gap = max((abs(value / dual["gradient"][key] - 1)
                    for key, value in (row["gradient"] or {}).items()), default=0)
         lines.append([name, iterations(row), figure(row["seconds"]),
@@ -159,6 +164,6 @@ def variants_table(results: Results) -> str:
 
 
 def table(results: Results) -> str:
-    if "turbulent adjoint" not in results.rows:
+    if DUAL not in results.rows:
         return rates_table(results)
     return f"{rates_table(results)}\n\n{variants_table(results)}"

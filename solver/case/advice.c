@@ -81,6 +81,10 @@ void uw_case_explain_flow(uw_case *c) {
 static const char *solve_advice(const uw_case *c, const uw_result *result) {
   if (result->reason == UW_REASON_NOT_FINITE && !c->solution.result.converged)
     return "Converge the flow first.";
+  if (c->settings.adjoint_solver == UW_EXACT_DUAL)
+    return result->reason == UW_REASON_ITERATIONS
+               ? "Raise linear.max_iterations, or set adjoint.gmres = 30."
+               : "Lower flow.cfl_final, or set adjoint.gmres = 30 or adjoint.solver = amg.";
   if (result->reason == UW_REASON_ITERATIONS)
     return "Raise linear.max_iterations, or try a larger linear.restart or linear.fill.";
   if (result->residual < 1e-9) return "That is near round-off; raise linear.tolerance.";

@@ -14,6 +14,10 @@ enum { STALE_STEPS = 50 };
 /* A solve has stalled when its least residual has not fallen by a tenth in this many steps. */
 enum { PATIENCE = 3000 };
 
+/* Relative residuals: above the first all is lost, and below the second round-off passes for a
+ * cycle. */
+static const double diverged = 1e6, near_round_off = 1e-11;
+
 /* After the ramps, the iteration is checked for going round in circles once in so many steps. */
 enum { WATCH = 50 };
 
@@ -91,7 +95,7 @@ static double take_update(stepper *s) {
  * number is halved, down to the first. */
 static void watch_for_cycles(stepper *s, double residual) {
   const int since = s->ramp_step - uw_ramp_end(&s->relaxation);
-  if (since < 0 || since % WATCH) return;
+  if (since < 0 || since % WATCH || residual < near_round_off) return;
   const uw_domain *domain = uw_flow_domain(s->flow);
   const int block = uw_flow_block(s->flow);
   double squares[2] = {0, 0};
@@ -138,7 +142,8 @@ static uw_status iterate(stepper *s, const uw_steady_options *options, uw_steady
     step.cfl = uw_ramp_cfl(&s->relaxation, s->ramp_step);
     if (step.residual < 0.9 * best.residual || s->ramp_step <= uw_ramp_end(&s->relaxation))
       best = step;
-    if (!uw_steady_goes_on(options, &step, step.step - best.step > PATIENCE, result)) return UW_OK;
+    const bool stalled = step.step - best.step > PATIENCE || step.residual > diverged;
+    if (!uw_steady_goes_on(options, &step, stalled, result)) return UW_OK;
     UW_TRY(advance(s, &step, error));
     result->linear_iterations += step.linear_iterations;
   }

@@ -40,6 +40,18 @@ class Commands(CaseTest):
         with open(self.out / name, newline="") as file:
             return list(csv.DictReader(file))
 
+    def test_the_history_of_the_exact_dual_is_that_of_the_tangent(self):
+        relaxed = ["--set", "flow.solver=line-implicit", "--set", "adjoint.solver=exact-dual"]
+        self.upwash("run", *relaxed)
+        gradient = self.summary()["adjoint"]["drag"]["gradient"]["mach"]
+        dual = [float(row["gradient_mach"]) for row in self.table("history.csv")
+                if row["name"] == "drag"]
+        self.assertAlmostEqual(dual[-1] / gradient, 1, 10)
+        self.upwash("tangent", *relaxed, "--set", "linear.max_iterations=20", status=1)
+        direct = [float(row["gradient_mach"]) for row in self.table("history.csv")
+                  if row["name"] == "mach"]
+        np.testing.assert_allclose(direct, dual[:20], rtol=1e-10)
+
     def test_run_and_its_halves_agree(self):
         self.assertRegex(self.upwash("run").stdout, r"drag +\d\.\d+e-01")
         whole, walls = self.summary(), self.table("surface.csv")
