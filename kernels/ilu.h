@@ -31,7 +31,8 @@ typedef struct {
 } uw_ilu;
 
 /* Orders `a`, and finds the factors' pattern, made symmetric and with a full diagonal. Columns
- * beyond the last row are ignored. Call uw_ilu_free even after a failure. */
+ * beyond the last row are ignored. From level 1 on, the fill along lines of strong couplings is
+ * complete, if `a` has its values. Call uw_ilu_free even after a failure. */
 uw_status uw_ilu_create(const uw_engine *engine, const uw_sparse *a, uw_ilu_shape shape,
                         uw_ilu *ilu, uw_error *error);
 void uw_ilu_free(uw_ilu *ilu);

@@ -1,10 +1,13 @@
 /* The symbolic half of ILU(k). */
+#include "kernels/aggregate.h"
 #include "kernels/ilu.h"
+#include "kernels/line_fill.h"
 
 /* The graph in elimination order, and each thread's space for searching it. */
 typedef struct {
   uw_pattern edges;
   int fill;
+  const int32_t *links; /* as uw_line_fill sets them, or NULL */
   int32_t *seen, *queue;
 } fill_search;
 
@@ -30,14 +33,21 @@ static int64_t search_row(const fill_search *s, int32_t root, int32_t *found) {
         else
           count++;
       }
+  for (int side = 0; s->links && side < 2; side++) {
+    const int32_t j = s->links[2 * (int64_t)root + side];
+    if (j < 0 || seen[j] == stamp) continue;
+    seen[j] = stamp;
+    if (found) found[count] = j;
+    count++;
+  }
   return count;
 }
 
-static uw_status find_fill(const uw_pattern *edges, int fill, int threads, uw_pool *pool,
-                           uw_pattern *later, uw_error *error) {
+static uw_status find_fill(const uw_pattern *edges, const int32_t *links, int fill, int threads,
+                           uw_pool *pool, uw_pattern *later, uw_error *error) {
   UW_SCRATCH(scratch);
   const int32_t rows = edges->rows;
-  const fill_search s = {*edges, fill, UW_NEW(&scratch, int32_t, (int64_t)threads * rows),
+  const fill_search s = {*edges, fill, links, UW_NEW(&scratch, int32_t, (int64_t)threads * rows),
                          UW_NEW(&scratch, int32_t, (int64_t)threads * rows)};
   int64_t *start = UW_NEW(pool, int64_t, (int64_t)rows + 1);
   UW_TRY(uw_pool_check(&scratch, error));
@@ -86,20 +96,27 @@ static void invert(int32_t count, const int32_t *map, int32_t *inverse) {
 }
 
 /* Sets `order` and the entries after the diagonal, in that order's numbers. */
-static uw_status eliminate(const uw_pattern *pattern, uw_ilu_shape shape, int threads,
-                           int32_t *order, uw_pool *pool, uw_pattern *later, uw_error *error) {
+static uw_status eliminate(const uw_engine *engine, const uw_sparse *a, uw_ilu_shape shape,
+                           int threads, int32_t *order, uw_pool *pool, uw_pattern *later,
+                           uw_error *error) {
   UW_SCRATCH(scratch);
-  const int32_t rows = pattern->rows;
+  const int32_t rows = a->pattern.rows;
+  const bool lines = shape.fill > 0 && a->single;
   int32_t *place = UW_NEW(&scratch, int32_t, rows);
   uw_adjacency graph;
   uw_pattern ordered;
-  UW_TRY(uw_adjacency_create(pattern, NULL, rows, &scratch, &graph, error));
+  float *strength = lines ? UW_NEW(&scratch, float, uw_entries(&a->pattern)) : NULL;
+  int32_t *links = lines ? UW_NEW(&scratch, int32_t, 2 * (int64_t)rows) : NULL;
+  UW_TRY(uw_pool_check(&scratch, error));
+  if (lines) uw_coupling_strength(engine, a, rows, strength);
+  UW_TRY(uw_adjacency_create(&a->pattern, strength, rows, &scratch, &graph, error));
   for (int32_t i = 0; i < rows; i++) order[i] = i;
   if (!shape.natural) UW_TRY(uw_order_rcm(&graph.edges, order, error));
   invert(rows, order, place);
+  if (lines) uw_line_fill(&graph, place, links);
   UW_TRY(renumber(&graph.edges, (renumbering){order, place, false}, threads, &scratch, &ordered,
                   error));
-  return find_fill(&ordered, shape.fill, threads, pool, later, error);
+  return find_fill(&ordered, links, shape.fill, threads, pool, later, error);
 }
 
 static int64_t widest_row(const uw_pattern *earlier, const uw_pattern *later, int threads) {
@@ -124,7 +141,7 @@ static uw_status lay_out(const uw_sparse *a, uw_ilu_shape shape, uw_ilu *ilu, uw
   UW_TRY(uw_pool_check(&scratch, error));
   UW_TRY(uw_pool_check(&ilu->pool, error));
   uw_pattern earlier, later;
-  UW_TRY(eliminate(&a->pattern, shape, threads, order, &scratch, &later, error));
+  UW_TRY(eliminate(&ilu->engine, a, shape, threads, order, &scratch, &later, error));
   UW_TRY(uw_pattern_transpose(&later, &scratch, &earlier, NULL, error));
   UW_TRY(uw_schedule_create(&earlier, &later, threads, &ilu->pool, &ilu->schedule, error));
   const int32_t *slot = ilu->schedule.slot;

@@ -51,11 +51,31 @@ START_TEST(each_level_of_fill_comes_closer_and_all_variants_agree) {
 START_TEST(one_level_of_fill_adds_one_diagonal_of_each_cell) {
   UW_SCRATCH(pool);
   const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
-  const uw_sparse a = sample_matrix(&engine, (lattice_shape){7, 5, 1, 1, false}, &pool);
+  const uw_sparse a = sample_matrix(&engine, (lattice_shape){7, 5, 1, 0.01, false}, &pool);
   uw_ilu ilu;
   ck_ok(uw_ilu_create(&engine, &a, (uw_ilu_shape){.fill = _i, .natural = true}, &ilu, &error));
   ck_assert_int_eq(uw_entries(&ilu.lower.pattern), 6 * 5 + 7 * 4 + _i * 6 * 4);
   uw_ilu_free(&ilu);
+}
+
+/* The strong line visits its points in an order that enters it in the middle, again and again. */
+START_TEST(a_strong_line_is_solved_exactly_in_any_order) {
+  UW_SCRATCH(pool);
+  enum { POINTS = 31, STRIDE = 12 };
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1);
+  int64_t start[POINTS + 1] = {0};
+  int32_t column[3 * POINTS];
+  const uw_sparse ring = {.pattern = {POINTS, POINTS, start, column},
+                          .block = 1,
+                          .single = UW_NEW(&pool, float, 3 * POINTS)};
+  for (int k = 0; k < 3 * POINTS; k++) {
+    column[k] = (k / 3 + (k % 3 - 1) * STRIDE + POINTS) % POINTS;
+    ring.single[k] = k % 3 == 1 ? 2.125F : -1;
+    start[k / 3 + 1] = k + 1;
+  }
+  const double *x = sample_vector(1, POINTS, &pool), *b = product_of(&engine, &ring, 1, x, &pool);
+  const uw_ilu_shape shape = {.fill = 1, .natural = true};
+  ck_assert_double_lt(distance(POINTS, x, solved(&engine, &ring, shape, 1, 1, b, &pool)), 1e-5);
 }
 
 START_TEST(threads_change_no_bit) {
@@ -116,6 +136,7 @@ void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, complete_fill_is_a_direct_solver, 0, 3 * 10);
   tcase_add_test(tests, each_level_of_fill_comes_closer_and_all_variants_agree);
   tcase_add_loop_test(tests, one_level_of_fill_adds_one_diagonal_of_each_cell, 0, 2);
+  tcase_add_test(tests, a_strong_line_is_solved_exactly_in_any_order);
   tcase_add_loop_test(tests, threads_change_no_bit, 0, 4);
   tcase_add_test(tests, compensation_ignores_the_sign_and_the_units_of_unknowns);
   tcase_add_test(tests, a_missing_pivot_is_replaced);

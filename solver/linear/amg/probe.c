@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-
-
 static const double least_compensation = 0.3, most_compensation = 3;
 
 /* The error is the response to a random residual, so that it is scaled as the unknowns are. */
@@ -33,12 +31,14 @@ double uw_amg_cycle_growth(const uw_amg *amg, int steps) {
   return growth_of(amg, 0, steps, true);
 }
 
-uw_status uw_amg_calm_smoother(uw_amg *amg, int l, uw_probe probe, double *growth, uw_error *error) {
+uw_status uw_amg_calm_smoother(uw_amg *amg, int l, uw_probe probe, double *growth,
+                               uw_error *error) {
   uw_level *level = &amg->levels[l];
   double least = *growth = level->direct ? 0 : growth_of(amg, l, probe.steps, false);
   double best = level->compensation;
   while (least > probe.harmless && level->compensation < most_compensation) {
-    level->compensation = fmin(fmax(2 * level->compensation, least_compensation), most_compensation);
+    level->compensation =
+        fmin(fmax(2 * level->compensation, least_compensation), most_compensation);
     UW_TRY(uw_amg_update_smoother(amg, l, error));
     const double now = growth_of(amg, l, probe.steps, false);
     if (now >= 0.9 * least && now > probe.harmless) continue;
