@@ -32,29 +32,19 @@ uint64_t uw_domain_fingerprint(const uw_domain *d) {
   return sum;
 }
 
-static bool has_nonzero(const uw_numbers *list) {
-  for (int k = 0; k < list->count; k++)
-    if (list->values[k] != 0) return true;
-  return false;
-}
-
-/* All that decides the steady state, apart from the mesh. */
+/* All that decides the steady state, apart from the mesh. The shape counts by where the walls are,
+ * whichever keys put them there. */
 static json_t *problem_json(const uw_case *c) {
   json_t *problem = uw_settings_json(&c->settings, UW_CHANGES_FLOW);
   json_t *kinds = json_object();
   for (const uw_key *key = uw_keys; key->name; key++)
-    if (key->change == UW_CHANGES_MESH) json_object_del(problem, key->name);
-  /* Variables that are all zero leave the walls as they are, however they are laid out. */
-  const bool moved = has_nonzero(&c->settings.shape_values) || has_nonzero(&c->settings.twist);
-  for (const uw_key *key = uw_keys; key->name && !moved; key++)
-    if (key->change == UW_CHANGES_SHAPE || key->change == UW_CHANGES_VARIABLES)
-      json_object_set_new(problem, key->name, json_null());
+    if (key->change == UW_CHANGES_MESH || strncmp(key->name, "shape.", 6) == 0)
+      json_object_del(problem, key->name);
   for (int m = 0; m < c->domain->marker_count; m++)
     uw_json_set_name(kinds, c->domain->markers[m].name,
                      json_string(uw_boundary_names[c->domain->markers[m].kind]));
   json_object_set_new(problem, "boundaries", kinds);
-  json_object_set_new(problem, "shape.displacements",
-                      json_integer((json_int_t)(uw_case_displacement_checksum(c) >> 1)));
+  json_object_set_new(problem, "shape", json_integer((json_int_t)(uw_case_shape_checksum(c) >> 1)));
   json_object_set_new(problem, "reference.up", json_string(c->conditions.up == 1 ? "y" : "z"));
   return problem;
 }

@@ -123,8 +123,9 @@ uw_status uw_case_place_shape(uw_case *c) {
 
 /* Brings in a design that the keys have not asked for, without losing what has been solved. */
 static uw_status add_design(uw_case *c, const uw_shape_layout *layout) {
+  const bool moved = uw_case_shape_checksum(c) != 0;
   UW_TRY(create_design(c, layout));
-  if (uw_case_displacement_checksum(c)) UW_TRY(move_grid(c));
+  if (moved) UW_TRY(move_grid(c));
   for (uw_function f = 0; f < UW_FUNCTION_COUNT; f++)
     if (c->solution.by_adjoint[f].current) UW_TRY(uw_case_shape_gradient(c, f));
   return UW_OK;
@@ -143,14 +144,14 @@ uw_status uw_case_need_variables(uw_case *c) {
       c, &(uw_shape_layout){c->conditions.up, {6, 2, c->domain->dim == 3 ? 3 : 0}, 0, NULL});
 }
 
-uint64_t uw_case_displacement_checksum(const uw_case *c) {
+uint64_t uw_case_shape_checksum(const uw_case *c) {
   if (!c->shape.design) return 0;
   const uw_body *body = uw_design_body(c->shape.design);
   const int dim = c->domain->dim;
   uint64_t sum = 0, word;
   for (int32_t k = 0; k < dim * body->points; k++) {
-    if (c->shape.displacement[k] == 0) continue;
-    memcpy(&word, &c->shape.displacement[k], sizeof word);
+    if (body->x[k] == body->base[k]) continue;
+    memcpy(&word, &body->x[k], sizeof word);
     sum += uw_checksum_term((uint64_t)(body->original[k / dim] * dim + k % dim), word);
   }
   return sum;

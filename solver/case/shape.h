@@ -33,8 +33,8 @@ uw_status uw_case_need_design(uw_case *c);
  */
 uw_status uw_case_need_variables(uw_case *c);
 
-/* A checksum of the given displacements that no partition changes; 0 for none. Not collective. */
-uint64_t uw_case_displacement_checksum(const uw_case *c);
+/* A checksum of the walls' motion that no partition changes; 0 for none. Not collective. */
+uint64_t uw_case_shape_checksum(const uw_case *c);
 
 /* shape_gradient.c. These do nothing for a case without a design. */
 

@@ -6,8 +6,10 @@
 
 #include <math.h>
 
-/* A round is a few adjoint iterations, and all but the first begin with one Newton step. */
-enum { MOST_ROUNDS = 12 };
+/* A round is some Newton steps and a few adjoint iterations. Most flows settle in the short rounds;
+ * the long ones are for a shock that must move. */
+static const int newton_steps[] = {0, 1, 1, 1, 1, 2, 4, 8, 12, 16, 16, 16, 16};
+enum { MOST_ROUNDS = sizeof newton_steps / sizeof *newton_steps };
 static const char adjoint_iterations[] = "10";
 static const double first_cfl = 1e3;
 
@@ -60,10 +62,10 @@ static double weighted_residual(const refined *h, const double *adjoint) {
   return sum;
 }
 
-static uw_status improve_state(refined *h, uw_solver *linear, uw_error *error) {
-  const uw_steady_options one_step = {.tolerance = 1e-12, .max_steps = 1, .cfl = h->cfl};
+static uw_status improve_state(refined *h, int steps, uw_solver *linear, uw_error *error) {
+  const uw_steady_options options = {.tolerance = 1e-8, .max_steps = steps, .cfl = h->cfl};
   uw_steady_result result;
-  UW_TRY(uw_newton(h->flow, linear, &one_step, h->w, &result, error));
+  UW_TRY(uw_newton(h->flow, linear, &options, h->w, &result, error));
   h->cfl = result.cfl;
   return UW_OK;
 }
@@ -138,7 +140,7 @@ uw_status uw_estimate_errors(const uw_flow *flow, const double *w, const double 
   }
   bool done = false;
   for (int round = 0; round < MOST_ROUNDS && !done; round++) {
-    if (round > 0) UW_TRY(improve_state(&h, linear, error));
+    if (round > 0) UW_TRY(improve_state(&h, newton_steps[round], linear, error));
     UW_TRY(correct(&h, problem, linear, estimates, &done, error));
   }
   UW_TRY(uw_embedding_prolong(&h.embedding, block, w, h.w, error));
