@@ -139,6 +139,16 @@ static double largest_solve(const uw_settings *s, uw_purpose purpose, const prob
   }
 }
 
+/* What a rank loses by rounding arrays up to huge pages, in a fit to runs of 2 to 600 MB a rank.
+ * Each AMG level has arrays of its own, so relaxation alone loses less. */
+static double rounding_bytes(const uw_case *c, const uw_settings *s, double bytes) {
+  int ranks;
+  MPI_Comm_size(c->comm, &ranks);
+  const bool derivatives = c->purpose != UW_FOR_FLOW;
+  const bool amg = s->flow_solver == UW_NEWTON || (derivatives && s->adjoint_solver == UW_AMG);
+  return ranks * ((derivatives ? 7e6 : 3e6) + (amg ? 3400 : 1000) * sqrt(bytes / ranks));
+}
+
 static double predict(const uw_case *c, const uw_settings *s, const problem *p,
                       const uw_solver *solver) {
   /* A moved grid keeps its elasticity; a design loop keeps the adjoint's solver too. */
@@ -146,7 +156,8 @@ static double predict(const uw_case *c, const uw_settings *s, const problem *p,
   double held = held_throughout(p);
   if (moved || (!c->one_design && s->ffd)) held += deformation_bytes(p);
   if (!c->one_design) held += solver_bytes(p, solver, 0, 0);
-  return p->baseline + (1 + p->surplus) * (held + largest_solve(s, c->purpose, p, solver));
+  const double arrays = (1 + p->surplus) * (held + largest_solve(s, c->purpose, p, solver));
+  return p->baseline + arrays + rounding_bytes(c, s, arrays);
 }
 
 /* What the whole run may take, if each rank is to have the same: the tightest node decides. */

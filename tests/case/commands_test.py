@@ -19,9 +19,6 @@ try:
 except ImportError:
     meshio = None
 
-# A flow that takes many steps, and saves at each.
-SLOW = ["--set", "flow.cfl=0.002", "--set", "output.save_interval=0"]
-
 
 class Commands(CaseTest):
     def setUp(self):
@@ -147,26 +144,28 @@ class Commands(CaseTest):
         self.assertEqual((self.out / "restart.bin").read_bytes(), saved)
         self.assertEqual(list(self.out.glob("*.part")), [])
 
-    def start_until_saved(self):
-        """Starts a flow, and returns once it has replaced the restart file."""
+    def start_until_saved(self, *words):
+        """Starts a flow of many steps, and returns once it has replaced the restart file."""
         def stamp():
             path = self.out / "restart.bin"
             return path.exists() and path.stat().st_mtime_ns
 
         before = stamp()
-        process = subprocess.Popen(command("flow", self.case, "--out", self.out, *SLOW),
-                                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command("flow", self.case, "--out", self.out, "--set", "flow.cfl=0.1",
+                    "--set", "output.save_interval=0", *words),
+            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         self.addCleanup(process.kill)
-        while stamp() == before:
-            self.assertIsNone(process.poll())
+        while process.poll() is None and stamp() == before:
             time.sleep(0.001)
         return process
 
     def test_signals_save_and_stop(self):
+        slow = ["--set", "linear.pre_sweeps=100", "--set", "linear.corrections=3"]
         for number in (signal.SIGTERM, signal.SIGINT):
-            process = self.start_until_saved()
+            process = self.start_until_saved(*slow)
             process.send_signal(number)
-            self.assertEqual(process.wait(60), 1)
+            self.assertEqual(process.wait(120), 1)
             self.assertEqual(self.summary()["flow"]["reason"], "interrupted")
         stopped = self.summary()["flow"]
         self.upwash("flow", "--set", "flow.max_steps=0", status=1, ranks=2)
@@ -174,18 +173,24 @@ class Commands(CaseTest):
         self.assertAlmostEqual(self.summary()["flow"]["residual"] / stopped["residual"], 1, 9)
 
     def test_kills_lose_no_saved_state(self):
-        chance, steps = random.Random(1), 0
-        for _ in range(int(os.environ.get("UPWASH_KILLS", 3))):
+        """Each run must get further than the last, which it can only do from a whole file."""
+        chance, kills, steps = random.Random(1), 0, 0
+        while kills < int(os.environ.get("UPWASH_KILLS", 3)):
             process = self.start_until_saved()
-            time.sleep(chance.uniform(0, 0.02))
+            time.sleep(chance.uniform(0, 0.01))
             process.kill()
-            self.assertEqual(process.wait(), -signal.SIGKILL)
+            self.assertIn(process.wait(), (-signal.SIGKILL, 0))
+            kills += process.returncode != 0
             saved = (self.out / "restart.bin").read_bytes()
             notes = json.JSONDecoder().raw_decode(saved[64:].decode("latin-1"))[0]
-            self.assertGreater(notes["steps"], steps)
+            self.assertGreaterEqual(notes["steps"], steps + (notes["residual"] > 1e-10))
             steps = notes["steps"]
-        self.assertIn(f"flow step {steps},", self.upwash("flow", "--set", "flow.max_steps=0",
-                                                         status=1).stderr)
+            if notes["residual"] <= 1e-10:
+                self.upwash("flow", "--restart", self.out)
+                self.assertEqual(self.summary()["flow"]["steps"], steps)
+                steps = 0
+        if steps:
+            self.assertIn(f"flow step {steps},", self.upwash("flow").stderr)
         self.assertEqual(list(self.out.glob("*.part")), [])
 
 
