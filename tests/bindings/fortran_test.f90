@@ -58,6 +58,11 @@ program fortran_test
   call solver%set_option("tolerence   ", "1", status)
   call expect(status == UW_ERROR_INPUT .and. index(solver%error(), "tolerance") > 0, "bad option")
 
+  call solver%set_lines([(k + 1, k=1, rows)], status)
+  call expect(status == UW_ERROR_INPUT, "a line that leaves the rank")
+  call solver%set_lines([(modulo(k + 1, rows + 1), k=1, rows)], status)
+  call expect(status == UW_OK, "set_lines")
+
   call assemble(rank, 30.0_real64)
   call solver%setup(row_start, columns(:merge(5, 2*rows, rank == 0)), values, status)
   call expect(status == UW_ERROR_INPUT, "too few columns on one rank")

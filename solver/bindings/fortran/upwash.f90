@@ -50,8 +50,8 @@ module upwash
     type(c_ptr) :: handle = c_null_ptr
     type(operator_state), pointer :: state => null()
   contains
-    procedure :: create, destroy, error, notes, set_option, setup, refresh, set_matrix
-    procedure :: set_product, apply, apply_many, precondition
+    procedure :: create, destroy, error, notes, set_option, set_lines, setup, refresh
+    procedure :: set_matrix, set_product, apply, apply_many, precondition
   end type
 
   abstract interface
@@ -86,6 +86,12 @@ module upwash
       import
       type(c_ptr), value :: solver
       character(kind=c_char), intent(in) :: key(*), text(*)
+    end function
+    integer(c_int) function c_set_lines(solver, rows, next) bind(c, name="uw_solver_set_lines")
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), value :: rows
+      integer(c_int32_t), intent(in) :: next(*)
     end function
     integer(c_int) function c_set_product(solver, product, context) &
         bind(c, name="uw_solver_set_product")
@@ -210,6 +216,14 @@ contains
     character(*), intent(in) :: key, text
     integer, intent(out) :: status
     status = c_set_option(self%handle, trim(key)//c_null_char, trim(text)//c_null_char)
+  end subroutine
+
+  ! next(i) is the row that follows row i on its line, or 0.
+  subroutine set_lines(self, next, status)
+    class(uw_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: next(:)
+    integer, intent(out) :: status
+    status = c_set_lines(self%handle, size(next), next - 1)
   end subroutine
 
   subroutine setup(self, row_start, columns, values, status)
