@@ -160,8 +160,9 @@ INLINE void factor_row(int block, const uw_factor_job *job, uw_factor_space *spa
   for (int32_t k = 0; k < places; k++) space->place[space->column[k]] = 0;
 }
 
-/* The matrix is not in sweep order, so its rows are fetched early. */
-static void prefetch_row(const uw_sparse *a, int32_t row) {
+/* The matrix is not in sweep order, so its rows are fetched early. As a function of its own
+ * this would have no effect that the compiler sees, and be dropped. */
+INLINE void prefetch_row(const uw_sparse *a, int32_t row) {
   const int64_t area = a->block * a->block, *start = a->pattern.start + row;
   __builtin_prefetch(a->pattern.column + start[0]);
   for (int64_t k = start[0] * area; k < start[1] * area; k += 16) __builtin_prefetch(a->single + k);
@@ -170,7 +171,10 @@ static void prefetch_row(const uw_sparse *a, int32_t row) {
 static void factor_rows(const void *context, int thread, uw_span slots) {
   const uw_factor_job *job = context;
   for (int64_t slot = slots.begin; slot < slots.end; slot++) {
-    if (slot + 1 < job->ilu->rows) prefetch_row(job->a, job->ilu->row[slot + 1]);
+    if (slot + 4 < job->ilu->rows) {
+      __builtin_prefetch(job->a->pattern.start + job->ilu->row[slot + 4]);
+      prefetch_row(job->a, job->ilu->row[slot + 2]);
+    }
     FOR_BLOCK(factor_row, job->a->block, job, &job->spaces[thread], slot)
   }
 }
