@@ -2,6 +2,7 @@
 
 #include "solver/adjoint/product.h"
 #include "solver/flow/jacobian.h"
+#include "solver/flow/tangent.h"
 #include "solver/linear/solver.h"
 
 static size_t unknowns_of(const uw_flow *flow) {
@@ -77,14 +78,6 @@ uw_status uw_adjoint_solve(uw_flow *flow, uw_solver *linear, const uw_adjoint_pr
   return status;
 }
 
-static int complex_product(void *flow, int count, const double *const *x, double *const *y) {
-  uw_error ignored;
-  for (int k = 0; k < count; k++)
-    if (uw_flow_tangent(flow, &(uw_flow_direction){.w = x[k]}, y[k], NULL, &ignored) != UW_OK)
-      return 1;
-  return 0;
-}
-
 uw_status uw_tangent_solve(uw_flow *flow, uw_solver *linear, bool set_up,
                            const uw_reference *reference, const double *force,
                            const uw_flow_direction *direction, double derivative[UW_FUNCTION_COUNT],
@@ -102,7 +95,8 @@ uw_status uw_tangent_solve(uw_flow *flow, uw_solver *linear, bool set_up,
   UW_TRY(uw_flow_tangent(flow, &total, b, NULL, error));
   for (size_t k = 0; k < unknowns; k++) b[k] = -b[k];
   if (set_up) UW_TRY(precondition(flow, linear, false, false, error));
-  UW_TRY(uw_solver_relay(linear, uw_solver_set_product(linear, complex_product, flow), error));
+  UW_TRY(
+      uw_solver_relay(linear, uw_solver_set_product(linear, uw_flow_complex_product, flow), error));
   UW_TRY(uw_solver_relay(linear, uw_solver_apply(linear, b, dw, result), error));
   for (size_t k = 0; k < unknowns; k++) stream[k] += dw[k];
   double *force_dot = b;

@@ -66,7 +66,7 @@ static uw_status allocate(uw_flow *flow, uw_error *error) {
   fields->near = UW_NEW(pool, double, (size_t)flow->data.near_stride * domain->points);
   if (flow->conditions.scheme != UW_JST) {
     fields->fit = UW_NEW(pool, double, (size_t)UW_RECORD * domain->edges);
-    flow->charts = UW_NEW(pool, double, (size_t)2 * domain->points);
+    flow->charts = UW_NEW(pool, double, (size_t)UW_RECORD * domain->points);
   }
   flow->w = UW_NEW(pool, double, (size_t)flow->data.block * domain->owned);
   flow->surface = UW_NEW(pool, double, domain->owned);

@@ -36,7 +36,7 @@ struct uw_flow {
   int32_t *patch_start; /* per owned point, and one more */
   int32_t folds;
   uw_fold *fold;
-  double *charts;   /* for fit.c: two per point */
+  double *charts;   /* for fit.c: a record per point */
   double *surface;  /* per owned point: the area of its dual cell */
   double norm_area; /* larger cells are scaled down to this in the norm */
   double *w;        /* the current state */

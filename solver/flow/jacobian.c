@@ -61,6 +61,7 @@ static void assemble_rows(const row_set *rows) {
            sizeof(double) * block * block * (start[rows->end[k]] - start[rows->first[k]]));
   uw_star star = {.kind = a->kind,
                   .floor = jacobian->floor,
+                  .shear_floor = a->kind == UW_JACOBIAN_COMPACT ? jacobian->shear_floor : 0,
                   .damped = jacobian->damped,
                   .find = find_block,
                   .context = rows,

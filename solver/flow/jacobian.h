@@ -20,6 +20,7 @@ typedef struct {
    * difference coefficient, where 0.5 is a first-order scheme. `damped` keeps the turbulence
    * source from weakening the diagonal. */
   double floor;
+  double shear_floor; /* Roe's least speed of the shear waves, over the speed of sound */
   bool damped;
   struct uw_assembly *assembly;
 } uw_jacobian;

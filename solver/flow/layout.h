@@ -121,7 +121,7 @@ typedef struct {
 /* A point and what is attached to it, and where the blocks that pass through it go. */
 typedef struct {
   uw_jacobian_kind kind;
-  double floor;
+  double floor, shear_floor;
   bool damped;
   int32_t point;
   int32_t edges;

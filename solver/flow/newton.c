@@ -3,6 +3,7 @@
  * preconditions. */
 #include "solver/flow/internal.h"
 #include "solver/flow/steady.h"
+#include "solver/flow/tangent.h"
 #include "solver/linear/solver.h"
 
 #include <math.h>
@@ -13,9 +14,11 @@
 #define LARGEST_CHANGE 0.3  /* of a point's density or internal energy, in one step */
 #define LARGEST_RISE 1.2    /* of the unsteady residual over the last steady one */
 #define LEAST_FRACTION 0.03 /* of a step that is worth taking */
-#define PERTURBATION 3e-6   /* in the differences: the largest change of any unknown */
+#define PERTURBATION 1e-5   /* in the differences: the largest change of any unknown */
 #define NEWTON_FLOOR 0.12   /* of JST's compact Jacobian, which meets rougher states than A1 does */
-#define PRODUCTION 0.1355   /* the turbulence's growth rate over the vorticity */
+#define NEWTON_SHEAR 0.04   /* the same for Roe's shear waves, over the free stream's speed */
+#define EXACT_STEPS 3
+#define PRODUCTION 0.1355 /* the turbulence's growth rate over the vorticity */
 
 typedef struct {
   uw_flow *flow;
@@ -25,6 +28,7 @@ typedef struct {
   int64_t unknowns;
   uw_jacobian compact;
   bool set_up, stale;
+  int exact_steps; /* still to be taken with exact products */
   double cfl, norm;
   double *w, *r, *force;
   double *shift, *step; /* V / dt per unknown; the Newton step's negative */
@@ -38,24 +42,29 @@ typedef struct {
   _Pragma("omp parallel for schedule(static)") for (int32_t i = 0; i < (n)->flow->data.domain->owned; i++)
 // clang-format on
 
-static int multiply(void *context, int count, const double *const *xs, double *const *ys) {
-  const newton *n = context;
-  for (int v = 0; v < count; v++) {
-    const double *x = xs[v];
-    double *y = ys[v], size = 0;
+static void difference_along(const newton *n, const double *x, double *y) {
+  double size = 0;
 #pragma omp parallel for simd schedule(static) reduction(max : size)
-    for (int64_t k = 0; k < n->unknowns; k++) size = fabs(x[k]) > size ? fabs(x[k]) : size;
-    MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPI_DOUBLE, MPI_MAX, n->comm);
-    const double h = size > 1e-250 ? PERTURBATION / size : 1, inverse = 1 / h;
-    EACH_UNKNOWN(n) n->trial[k] = n->w[k] + h * x[k];
-    uw_flow_residual(n->flow, n->trial, y, NULL);
-    EACH_UNKNOWN(n) y[k] = (y[k] - n->r[k]) * inverse + n->shift[k] * x[k];
+  for (int64_t k = 0; k < n->unknowns; k++) size = fabs(x[k]) > size ? fabs(x[k]) : size;
+  MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPI_DOUBLE, MPI_MAX, n->comm);
+  const double h = size > 1e-250 ? PERTURBATION / size : 1, inverse = 1 / h;
+  EACH_UNKNOWN(n) n->trial[k] = n->w[k] + h * x[k];
+  uw_flow_residual(n->flow, n->trial, y, NULL);
+  EACH_UNKNOWN(n) y[k] = (y[k] - n->r[k]) * inverse;
+}
+
+static int multiply(void *context, int count, const double *const *x, double *const *y) {
+  const newton *n = context;
+  if (n->exact_steps > 0 && uw_flow_complex_product(n->flow, count, x, y) != 0) return 1;
+  for (int v = 0; v < count; v++) {
+    if (n->exact_steps == 0) difference_along(n, x[v], y[v]);
+    EACH_UNKNOWN(n) y[v][k] += n->shift[k] * x[v][k];
   }
   return 0;
 }
 
-/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong way.
- * So its equation gets a shorter one, which gives way as the local residual vanishes. */
+/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong
+ * way. So its equation gets a shorter one, which gives way as the local residual vanishes. */
 static void set_time_steps(const newton *n) {
   double *scale = n->unsteady;
   uw_flow_time_scale(n->flow, scale);
@@ -97,10 +106,12 @@ static void limit_step(const newton *n) {
       d_heat -= u * (d[k] - 0.5 * u * d[0]);
       push += d[k] * d[k];
     }
-    const double change = fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
+    const double change =
+        fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
     if (change > LARGEST_CHANGE)
       for (int v = 0; v < n->block; v++) d[v] *= LARGEST_CHANGE / change;
-    if (n->flow->conditions.model == UW_SA_EDWARDS) d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
+    if (n->flow->conditions.model == UW_SA_EDWARDS)
+      d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
   }
 }
 
@@ -116,7 +127,8 @@ static double try_step(const newton *n, double fraction) {
 static double take_step(newton *n, double linear_residual) {
   double fraction = linear_residual < 0.7 ? 1 : 0;
   limit_step(n);
-  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm)) fraction /= 2;
+  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm))
+    fraction /= 2;
   if (fraction <= LEAST_FRACTION) {
     uw_flow_residual(n->flow, n->w, n->r, n->force);
     return 0;
@@ -128,18 +140,25 @@ static double take_step(newton *n, double linear_residual) {
 
 /* `gain` is the factor by which the step has cut the residual. */
 static double cfl_factor(double fraction, double linear_residual, double gain) {
-  if (fraction < 1) return fraction > 0.3 ? 1 : fraction > 0 ? 0.5 : 0.2;
-  if (linear_residual < 0.1) return fmin(fmax(gain, 2), 10);
-  return linear_residual < 0.3 ? 1.4 : 0.7;
+  if (fraction < 1) return fraction > 0.3 && linear_residual < 0.05 ? 1 : fraction > 0 ? 0.5 : 0.2;
+  if (linear_residual >= 0.05) return gain > 2 ? 1 : 0.5;
+  return gain < 0.97 ? 1.2 : fmin(fmax(gain, 2), 10);
 }
 
 static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   uw_result linear;
   UW_TRY(solve_for_step(n, &linear, error));
+  /* GMRES has stopped early with a poor true residual: round-off in the differences has misled it.
+   * The complex step has none, but costs ten residuals. */
+  if (n->exact_steps > 0)
+    n->exact_steps--;
+  else if (linear.residual > 0.25 && linear.reason != UW_REASON_ITERATIONS)
+    n->exact_steps = EXACT_STEPS;
   const double before = n->norm;
   step->linear_iterations = linear.iterations;
   step->fraction = take_step(n, linear.residual);
-  n->cfl = fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
+  n->cfl =
+      fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
   /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
   n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
   return UW_OK;
@@ -151,18 +170,10 @@ static uw_status iterate(newton *n, const uw_steady_options *options, uw_steady_
   uw_flow_residual(n->flow, n->w, n->r, n->force);
   n->norm = uw_flow_norm(n->flow, n->r);
   for (uw_steady_step step = {.w = n->w, .force = n->force};; step.step++) {
-    result->steps = step.step;
+    step.residual = n->norm / reference;
+    step.cfl = n->cfl;
     result->linear_iterations += step.linear_iterations;
-    result->residual = step.residual = n->norm / reference;
-    result->cfl = step.cfl = n->cfl;
-    const bool interrupted = options->monitor && options->monitor(options->context, &step);
-    result->converged = step.residual <= options->tolerance;
-    result->reason = result->converged          ? UW_REASON_TOLERANCE
-                     : !isfinite(step.residual) ? UW_REASON_NOT_FINITE
-                     : interrupted              ? UW_REASON_INTERRUPTED
-                     : n->cfl < LEAST_CFL       ? UW_REASON_STAGNATION
-                                                : UW_REASON_ITERATIONS;
-    if (result->reason != UW_REASON_ITERATIONS || step.step >= options->max_steps) return UW_OK;
+    if (!uw_steady_goes_on(options, &step, n->cfl < LEAST_CFL, result)) return UW_OK;
     UW_TRY(advance(n, &step, error));
   }
 }
@@ -170,16 +181,20 @@ static uw_status iterate(newton *n, const uw_steady_options *options, uw_steady_
 static uw_status run(newton *n, const uw_steady_options *options, uw_steady_result *result,
                      uw_error *error) {
   /* A linear solve that struggles is cured by a shorter time step, not by a stronger solver. */
-  static const char *const settings[][2] = {{"tolerance", "0.02"}, {"max_iterations", "120"}, {"adapt", "off"}};
+  static const char *const settings[][2] = {
+      {"tolerance", "0.02"}, {"max_iterations", "120"}, {"adapt", "off"}};
   for (size_t k = 0; k < sizeof settings / sizeof *settings; k++)
-    UW_TRY(uw_solver_relay(n->linear, uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
+    UW_TRY(uw_solver_relay(n->linear,
+                           uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
   UW_SCRATCH(pool);
-  double **const vectors[] = {&n->r, &n->force, &n->shift, &n->step, &n->trial, &n->trial_r, &n->unsteady};
+  double **const vectors[] = {&n->r,     &n->force,   &n->shift,   &n->step,
+                              &n->trial, &n->trial_r, &n->unsteady};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = UW_NEW(&pool, double, n->unknowns);
   UW_TRY(uw_agree_allocated(n->comm, &pool, error));
   UW_TRY(uw_jacobian_create(n->flow, UW_JACOBIAN_COMPACT, false, &n->compact, error));
   n->compact.floor = NEWTON_FLOOR;
+  n->compact.shear_floor = NEWTON_SHEAR * n->flow->conditions.mach;
   UW_TRY(iterate(n, options, result, error));
   uw_steady_locate(n->flow, n->r, result);
   return UW_OK;
@@ -201,6 +216,7 @@ uw_status uw_newton(uw_flow *flow, uw_solver *linear, const uw_steady_options *o
   *result = (uw_steady_result){0};
   const uw_status status = run(&n, options, result, error);
   uw_jacobian_free(&n.compact);
+  uw_flow_release_tangent(flow);
   result->seconds = uw_seconds() - start;
   return status;
 }

@@ -27,7 +27,8 @@ static uw_status prepare(uw_flow *flow, uw_error *error) {
 
 void uw_flow_release_tangent(uw_flow *flow) {
   const uw_fields *f = &flow->complex_fields;
-  double *const arrays[] = {f->edge, f->cell, f->patch, f->patch_flux, f->state, f->row, f->near};
+  double *const arrays[] = {f->edge,       f->fit,   f->cell, f->patch,
+                            f->patch_flux, f->state, f->row,  f->near};
   for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
     uw_pool_release(&flow->pool, arrays[k]);
   flow->complex_fields = (uw_fields){0};
@@ -64,4 +65,12 @@ uw_status uw_flow_tangent(uw_flow *flow, const uw_flow_direction *direction, dou
   uw_take_residual(flow, fields, 1 / STEP, 2, 1, direction->w, r_dot, force_dot);
   uw_profile_end(region, 0);
   return UW_OK;
+}
+
+int uw_flow_complex_product(void *flow, int count, const double *const *x, double *const *y) {
+  uw_error ignored;
+  for (int k = 0; k < count; k++)
+    if (uw_flow_tangent(flow, &(uw_flow_direction){.w = x[k]}, y[k], NULL, &ignored) != UW_OK)
+      return 1;
+  return 0;
 }

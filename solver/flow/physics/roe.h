@@ -8,7 +8,7 @@
  * boundary layer it would act as a viscosity. */
 #define ROE_ACOUSTIC_WIDTH 0.05
 #define ROE_SHEAR_WIDTH 0.05
-#define ROE_LEAST_WIDTH 2e-5
+#define ROE_LEAST_WIDTH 1e-4
 
 /* |A| dW = shear dW + first (1, u, H) + second (0, normal, un), in Roe's averages. */
 typedef struct {

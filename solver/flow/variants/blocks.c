@@ -96,7 +96,8 @@ static void add_edges(pass *p, const cell_geometry *cell, state *own_bar, neighb
     edge_geometry geometry;
     const int32_t other = spread_edge(p, k, &geometry, &p->e.b);
     spread(&p->e.near_b, p->fields->near, data->near_stride, data->near_used, other);
-    const face f = face_of(&geometry, viscosity_of(p->fields));
+    face f = face_of(&geometry, viscosity_of(p->fields));
+    f.stoutness = larger(f.stoutness, splat(star->shear_floor / ROE_SHEAR_WIDTH));
     ends bar;
     clear(&bar.a, UW_RECORD);
     clear(&bar.b, UW_RECORD);
