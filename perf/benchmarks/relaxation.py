@@ -77,6 +77,16 @@ def cpu_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def slowest_history(out: Path, phase: str) -> list[float]:
+    """The residuals of the phase's longest solve, which shows most of the slowest mode."""
+    solves: dict[str, list[float]] = {}
+    with open(out / "history.csv", newline="") as file:
+        for row in csv.DictReader(file):
+            if row["phase"] == phase:
+                solves.setdefault(row["name"], []).append(float(row["residual"]))
+    return max(solves.values(), key=len)
+
+
 def measure(folder: Path, command: str, settings: list[str]) -> Row:
     """One run; a tangent or an adjoint starts from the line-implicit flow."""
     out = folder / ("flow" if command == "flow" and settings == DEEP else "other")
@@ -87,9 +97,7 @@ def measure(folder: Path, command: str, settings: list[str]) -> Row:
     summary = launch.upwash([command, folder / "case.ini", *(
         word for setting in settings for word in ("--set", setting))], out=out)
     seconds = cpu_seconds() - started
-    with open(out / "history.csv", newline="") as file:
-        history = [float(row["residual"]) for row in csv.DictReader(file)
-                   if row["phase"] == command and row["name"] in ("", "lift", "alpha")]
+    history = slowest_history(out, command)
     solve = summary["flow"] if command == "flow" else summary[command]["lift"]
     return {"points": summary["points"], "converged": solve["converged"], "seconds": seconds,
             "iterations": len(history) - (command == "flow"), "history": history,
@@ -111,7 +119,7 @@ def measured_regimes(results: Results) -> list[str]:
 def draw(results: Results) -> None:
     regimes = measured_regimes(results)
     for axes, regime in zip(pictures.new_axes(len(regimes)), regimes):
-        for command, label in zip(COMMANDS, ["flow", "tangent (alpha)", "exact dual (lift)"]):
+        for command, label in zip(COMMANDS, ["flow", "tangent", "exact dual (lift)"]):
             axes.semilogy(results.rows[f"{regime} {command}"]["history"], label=label)
         axes.set(title=regime, xlabel="iteration", ylabel="relative residual")
         axes.legend()

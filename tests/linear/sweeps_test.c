@@ -70,8 +70,8 @@ START_TEST(many_sweeps_give_the_solution_of_one_rank) {
 }
 END_TEST
 
-/* The iterations that AMG needs with this smoother, on a matrix with strong lines. */
-static int iterations_with(const char *smoother, bool given_lines) {
+/* The iterations with this smoother and so many levels, on a matrix with strong lines. */
+static int iterations_with(const char *smoother, bool given_lines, const char *levels) {
   UW_SCRATCH(pool);
   int rank, ranks;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -80,12 +80,14 @@ static int iterations_with(const char *smoother, bool given_lines) {
   const lattice m = lattice_create((lattice_shape){36, 40, BLOCK, 0.001, false}, rows, &pool);
   const uw_matrix a = {BLOCK, m.a.pattern.rows, m.a.pattern.start, m.columns, m.a.exact};
   int32_t *next = UW_NEW(&pool, int32_t, a.rows);
-  for (int32_t i = 0; i < a.rows; i++) next[i] = (i + 1) % 4 ? i + 1 : -1;
+  for (int32_t i = 0; i < a.rows; i++) next[i] = (i + 1) % 2 ? i + 1 : -1;
   uw_solver *solver;
   uw_result result;
   ck_ok(uw_solver_create(MPI_COMM_WORLD, &solver));
   ck_ok(uw_solver_set_option(solver, "smoother", smoother));
   ck_ok(uw_solver_set_option(solver, "adapt", "off"));
+  ck_ok(uw_solver_set_option(solver, "levels", levels));
+  ck_ok(uw_solver_set_option(solver, "post_sweeps", "0"));
   if (given_lines) {
     ck_ok(uw_solver_set_lines(solver, a.rows - 4, next));
     ck_assert_int_eq(uw_solver_setup(solver, &a), UW_ERROR_INPUT);
@@ -102,15 +104,17 @@ static int iterations_with(const char *smoother, bool given_lines) {
   return result.iterations;
 }
 
-START_TEST(amg_gains_from_longer_lines) {
-  const int points = iterations_with("point", false), short_lines = iterations_with("line", true);
+START_TEST(the_smoother_gains_from_longer_lines) {
+  const int points = iterations_with("point", false, "1"),
+            short_lines = iterations_with("line", true, "1");
   ck_assert_int_lt(short_lines, points);
-  ck_assert_int_lt(iterations_with("line", false), short_lines);
+  ck_assert_int_lt(iterations_with("line", false, "1"), short_lines);
+  ck_assert_int_lt(iterations_with("line", false, "20"), iterations_with("point", false, "20"));
 }
 END_TEST
 
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_transpose_is_exact_across_ranks, 0, 12);
   tcase_add_loop_test(tests, many_sweeps_give_the_solution_of_one_rank, 0, 2);
-  tcase_add_test(tests, amg_gains_from_longer_lines);
+  tcase_add_test(tests, the_smoother_gains_from_longer_lines);
 }
