@@ -24,17 +24,19 @@ PURE limiter limiter_of(const uw_physics *physics, real predicted, real across) 
   return (limiter){behind, inverse, (behind * across + LIMITER_THRESHOLD) * inverse};
 }
 
+/* The factor is 1 in smooth flow and -1 at a sharp extremum, where `calm` ends the blending. */
 PURE real change_along(const uw_physics *physics, real predicted, real across) {
-  const real s = limiter_of(physics, predicted, across).factor;
-  return s * (predicted + KAPPA * s * (across - predicted));
+  const real s = limiter_of(physics, predicted, across).factor, calm = 0.5 * (1 + s);
+  return s * (predicted + KAPPA * calm * calm * (across - predicted));
 }
 
 /* Returns the adjoint of `predicted`. */
 PURE real change_along_reverse(const uw_physics *physics, real predicted, real across, real bar,
                                real *across_bar) {
   const limiter l = limiter_of(physics, predicted, across);
-  const real s = l.factor, blend_bar = KAPPA * s * s * bar;
-  const real top_bar = bar * (predicted + 2 * KAPPA * s * (across - predicted)) * l.inverse;
+  const real s = l.factor, calm = 0.5 * (1 + s), blend_bar = KAPPA * s * calm * calm * bar;
+  const real top_bar =
+      bar * (predicted + KAPPA * calm * (calm + s) * (across - predicted)) * l.inverse;
   const real behind_bar = top_bar * (across - s * l.behind);
   *across_bar += blend_bar + top_bar * (l.behind - s * across) - behind_bar;
   return bar * s - blend_bar + 2 * behind_bar;
