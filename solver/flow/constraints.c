@@ -187,10 +187,12 @@ static void temper_laplacians(const uw_flow *flow, double *neighbours) {
   double *weights = flow->fields.edge + UW_EDGE_WEIGHT;
   memset(neighbours, 0, sizeof *neighbours * domain->points);
   for (size_t e = 0; e < (size_t)domain->edges; e++)
-    for (int side = 0; side < 2; side++) neighbours[domain->edge[e][side]] += weights[UW_RECORD * e + side];
+    for (int side = 0; side < 2; side++)
+      neighbours[domain->edge[e][side]] += weights[UW_RECORD * e + side];
   uw_halo_forward(domain->halo, 1, neighbours);
   for (size_t e = 0; e < (size_t)domain->edges; e++)
-    for (int side = 0; side < 2; side++) weights[UW_RECORD * e + side] *= 6 / fmax(6, neighbours[domain->edge[e][side]]);
+    for (int side = 0; side < 2; side++)
+      weights[UW_RECORD * e + side] *= 6 / fmax(6, neighbours[domain->edge[e][side]]);
 }
 
 uw_status uw_build_constraints(uw_flow *flow, uw_error *error) {

@@ -1,6 +1,7 @@
 /* Order of accuracy by a manufactured solution: the discrete equations are solved with the source
  * that the differential ones need, and the error is measured.
- * Boundary points take their own residual as the source, since the far field knows only the free stream. */
+ * Boundary points take their own residual as the source, since the far field knows only the free
+ * stream. */
 #include "solver/flow/jacobian.h"
 #include "tests/flow/fixture.h"
 
@@ -71,10 +72,10 @@ static void manufacture(const fixture *f, bool viscous, double *source) {
 
 /* The root mean square error on n intervals of the unit box, smoothly distorted. */
 static double error_on(int dim, int n, uw_box_fill fill, uw_model model, uw_scheme scheme) {
-  
+
   uw_grid grid = whole_grid((uw_box){.dim = dim, .intervals = {n, n, n}, .fill = fill});
   for (double *x = grid.x; x < grid.x + dim * grid.points; x += dim) {
-    
+
     for (int k = 0; k < dim; k++) x[k] += 0.06 * sin(3 * x[(k + 1) % dim] + k);
   }
   fixture f = fixture_of(MPI_COMM_WORLD, grid, conditions_of(model, scheme, MACH, 0, REYNOLDS),
@@ -91,12 +92,12 @@ static double error_on(int dim, int n, uw_box_fill fill, uw_model model, uw_sche
       ck_ok(uw_jacobian_create(f.flow, k ? UW_JACOBIAN_FULL : UW_JACOBIAN_COMPACT, false, &j[k],
                                &error));
       ck_ok(uw_jacobian_assemble(&j[k], NULL, &error));
-      
+
       ck_ok((k ? uw_solver_set_matrix : uw_solver_setup)(solver, &j[k].matrix));
     }
     for (size_t k = 0; k < f.unknowns; k++) {
       if (newton == 0 && f.domain->on_boundary[k / f.block]) source[k] = f.r[k];
- f.r[k] = source[k] - f.r[k];
+      f.r[k] = source[k] - f.r[k];
       step[k] = 0;
     }
     uw_result result;
@@ -104,17 +105,19 @@ static double error_on(int dim, int n, uw_box_fill fill, uw_model model, uw_sche
     ck_assert(result.converged);
     for (size_t k = 0; k < f.unknowns; k++) f.w[k] += step[k], change[k] += step[k];
   }
-  for (size_t k = 0; k < f.unknowns; k++) square += change[k] * change[k] * f.metrics->volume[k / f.block];
+  for (size_t k = 0; k < f.unknowns; k++)
+    square += change[k] * change[k] * f.metrics->volume[k / f.block];
   uw_solver_destroy(solver);
   for (int k = 0; k < 2; k++) uw_jacobian_free(&j[k]);
   fixture_free(&f);
-  return sqrt(over_ranks(square, MPI_SUM) );
+  return sqrt(over_ranks(square, MPI_SUM));
 }
 
 static void expect_second_order(int dim, int n, uw_box_fill fill, uw_model model,
                                 uw_scheme scheme) {
   const double order =
-      log(error_on(dim, n, fill, model, scheme) / error_on(dim, 3 * n / 2, fill, model, scheme)) / log(1.5);
+      log(error_on(dim, n, fill, model, scheme) / error_on(dim, 3 * n / 2, fill, model, scheme)) /
+      log(1.5);
   ck_assert_msg(order > 1.85, "order %.2f in %dD (fill %d, model %d, scheme %d)", order, dim, fill,
                 model, scheme);
 }
