@@ -41,7 +41,7 @@ COMMANDS = ["flow", "tangent", "adjoint"]
 # The slowest mode can take more than ten orders to stand out.
 DEEP = ["flow.tolerance=1e-12", "linear.tolerance=1e-12", "linear.max_iterations=5000"]
 FLOW, DUAL = "flow, lines", "exact dual, recompute"
-VARIANTS = {
+VARIANTS: dict[str, tuple[str, list[str]]] = {
     FLOW: ("flow", []),
     "flow, points": ("flow", ["flow.solver=point-implicit"]),
     "flow, lines, 4 sweeps": ("flow", ["flow.sweeps=4"]),
