@@ -10,12 +10,16 @@
 #define ROE_SHEAR_WIDTH 0.05
 #define ROE_LEAST_WIDTH 1e-4
 
+/* The shear waves' width also takes this share of the jump in velocity. That is of third order in a
+ * resolved layer, but damps the wiggles that a separated one would grow from point to point. */
+#define ROE_SLIP_WIDTH 0.5
+
 /* |A| dW = shear dW + first (1, u, H) + second (0, normal, un), in Roe's averages. */
 typedef struct {
   side a, b;
   real ratio, of_a, of_b, enthalpy_a, enthalpy_b;
   real rho, u[DIM], enthalpy, c, un, sound;
-  real width, slow, shear, fast, even, odd;
+  real slip[DIM], width, slow, shear, fast, even, odd;
   real pressure_wave, velocity_wave, first, second;
 } roe_terms;
 
@@ -37,7 +41,8 @@ PURE roe_terms roe_terms_of(const gas *a, const gas *b, const face *f) {
   t.slow = soft_abs(t.un - t.sound, ROE_ACOUSTIC_WIDTH * t.sound);
   t.fast = soft_abs(t.un + t.sound, ROE_ACOUSTIC_WIDTH * t.sound);
   t.width = ROE_LEAST_WIDTH + ROE_SHEAR_WIDTH * f->stoutness;
-  t.shear = soft_abs(t.un, t.width * t.sound);
+  EACH(k, DIM) t.slip[k] = ROE_SLIP_WIDTH * f->area * (b->u[k] - a->u[k]);
+  t.shear = root(t.un * t.un + t.width * t.width * t.sound * t.sound + dot(t.slip, t.slip));
   t.even = 0.5 * (t.slow + t.fast) - t.shear;
   t.odd = 0.5 * (t.fast - t.slow);
   t.pressure_wave = (b->p - a->p) / (t.c * t.c);
@@ -80,7 +85,13 @@ PURE void roe_waves_reverse(const roe_terms *t, const face *f, roe_terms *bar, f
   bar->b.un += velocity_bar * t->rho;
   bar->a.gas.p -= pressure_bar * per_c * per_c;
   bar->b.gas.p += pressure_bar * per_c * per_c;
+  EACH(k, DIM) {
+    const real u_bar = ROE_SLIP_WIDTH * f->area * shear * t->slip[k];
+    bar->a.gas.u[k] -= u_bar;
+    bar->b.gas.u[k] += u_bar;
+  }
   if (!f_bar) return;
+  f_bar->area += shear * dot(t->slip, t->slip) / f->area;
   f_bar->area += t->c * (sound_bar - bar->second * t->second * per_sound);
   f_bar->stoutness += ROE_SHEAR_WIDTH * shear * t->width * t->sound * t->sound;
 }
