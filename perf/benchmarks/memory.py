@@ -1,31 +1,25 @@
-"""The memory that `upwash run` predicts, beside the peak that it then reaches.
-
-The solves are cut short once they have used all of their arrays, unless --whole is given.
-"""
+"""The memory that `upwash run` predicts, beside the peak that it then reaches."""
 
 import argparse
 
 from . import cases, launch
 from .results import Results, figure, markdown
 
-BRIEF = ["flow.max_steps=1", "linear.max_iterations=35"]
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("cases", nargs="*", default=cases.DEFAULT, metavar="CASE", help=cases.HELP)
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 4], metavar="N")
     parser.add_argument("--set", action="append", default=[], metavar="SECTION.KEY=VALUE")
-    parser.add_argument("--whole", action="store_true", help="converge the flow and the adjoints")
 
 
 def run(arguments: argparse.Namespace, results: Results) -> None:
-    settings = ([] if arguments.whole else BRIEF) + arguments.set
+    settings = [f"--set={text}" for text in arguments.set]
     for name in arguments.cases:
         case = cases.case_file(name, arguments.out)
         label = ", ".join([cases.folder_of(name, arguments.out).name, *arguments.set])
         for ranks in arguments.ranks:
             launch.note(f"{label} on {ranks} ranks")
-            summary = launch.upwash(["run", case, *(f"--set={text}" for text in settings)], ranks)
+            summary = launch.upwash(["run", case, *settings], ranks)
             results.add(f"{label} on {ranks}", {"case": label, **{
                 key: summary[key]
                 for key in ("points", "ranks", "predicted_memory_bytes", "peak_memory_bytes")}})

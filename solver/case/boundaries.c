@@ -60,6 +60,21 @@ static uw_status assign_all(const uw_settings *settings, uw_grid *slice, uw_erro
   return UW_OK;
 }
 
+/* In inviscid flow the two kinds differ only in carrying force, and a case without any is useless.
+ */
+static void promote_slip_walls(uw_case *c, uw_grid *slice) {
+  uw_marker *const end = slice->markers + slice->marker_count;
+  for (const uw_marker *m = slice->markers; m != end; m++)
+    if (m->kind == UW_BOUNDARY_WALL) return;
+  for (uw_marker *m = slice->markers; m != end; m++) {
+    if (m->kind != UW_BOUNDARY_SLIP) continue;
+    m->kind = UW_BOUNDARY_WALL;
+    uw_case_tell(c, UW_EVENT_NOTE, "no marker is a wall, so forces are taken on '%.80s'", m->name);
+  }
+}
+
 uw_status uw_case_assign_boundaries(uw_case *c, uw_grid *slice) {
-  return uw_agree(c->comm, assign_all(&c->settings, slice, &c->error), &c->error);
+  UW_TRY(uw_agree(c->comm, assign_all(&c->settings, slice, &c->error), &c->error));
+  if (c->settings.conditions.model == UW_EULER && slice->marker_count) promote_slip_walls(c, slice);
+  return UW_OK;
 }

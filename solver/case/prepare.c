@@ -38,6 +38,9 @@ void uw_case_drop_mesh(uw_case *c) {
 
 static void drop_outdated(uw_case *c) {
   uw_solution *s = &c->solution;
+  /* Whether slip markers serve as walls depends on the flow's being inviscid. */
+  const bool was_inviscid = c->conditions.model == UW_EULER;
+  if (was_inviscid != (c->settings.conditions.model == UW_EULER)) c->pending = UW_CHANGES_MESH;
   if (c->pending == UW_CHANGES_MESH) uw_case_drop_mesh(c);
   if (c->pending >= UW_CHANGES_MODEL) drop_solution(c);
   if (c->pending >= UW_CHANGES_FLOW) {

@@ -109,6 +109,14 @@ class Commands(CaseTest):
         self.assertTrue(self.summary()["flow"]["converged"])
         self.assertEqual(self.summary()["adjoint"]["lift"]["reason"], "iterations")
 
+    def test_slip_walls_carry_the_force_where_no_other_does(self):
+        lifts = []
+        for kind in ("wall", "slip"):
+            self.upwash("flow", "--set", "flow.model=euler", "--set", f"boundaries.{kind}=airfoil")
+            lifts.append(self.summary()["functions"]["lift"])
+        self.assertGreater(lifts[0], 0.2)
+        self.assertEqual(lifts[0], lifts[1])
+
     def test_usage(self):
         for words, status, text in ((["rnu"], 2, "did you mean 'run'"), (["run"], 2, "needs CASE"),
                                     (["run", "a", "--thread", "2"], 2, "did you mean --threads"),

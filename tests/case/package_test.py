@@ -84,12 +84,13 @@ class Cases(CaseTest):
                 case, "drag",
                 [upwash.Variable("shape", 0.01, 0.03), upwash.Variable("alpha", 1, 3)],
                 [upwash.Constraint("lift"), upwash.Constraint("volume", 0.8, at_least=True)],
-                iterations=5, tolerance=1e-3)
+                iterations=2)
             first = history[0]
             self.assertLess(case.function("drag"), 0.99 * first.objective)
             self.assertAlmostEqual(case.function("drag"), best.objective, 8)
-            self.assertAlmostEqual(case.function("lift") / first.values["lift"][0], 1, delta=1e-3)
-            self.assertAlmostEqual(case.measure("volume")[0] / first.values["volume"][0], 0.8, 3)
+            self.assertAlmostEqual(case.function("lift") / first.values["lift"][0], 1, delta=1e-4)
+            self.assertGreater(case.measure("volume")[0] / first.values["volume"][0], 0.7999)
+            self.assertGreater(max(design.violation for design in history), 1e-3)
 
     def test_ctrl_c_stops_a_solve_and_the_program_can_still_be_started(self):
         def interrupt(event, text):
