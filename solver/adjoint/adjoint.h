@@ -7,7 +7,8 @@
 
 #include <upwash/upwash.h>
 
-/* How much of A is stored; the rest is recomputed in each product. */
+/* How much of A is stored; the rest is recomputed in each product. This layer does not know what
+ * memory there is, and takes AUTO as RECOMPUTE. */
 typedef enum {
   UW_STORAGE_AUTO,
   UW_STORAGE_RECOMPUTE,

@@ -175,9 +175,7 @@ static uw_status solve_dual(iteration *it, const uw_adjoint_problem *problem, co
     uw_vector_sum(&it->context.engine, it->length, -1, it->b[k], 0, NULL, it->b[k]);
   }
   UW_TRY(freeze(it, true, error));
-  UW_TRY(uw_product_create(
-      it->flow, problem->storage == UW_STORAGE_AUTO ? UW_STORAGE_RECOMPUTE : problem->storage,
-      &it->product, error));
+  UW_TRY(uw_product_create(it->flow, problem->storage, &it->product, error));
   return iterate(it, (uw_operator){multiply_transposed, it->product}, adjoints, error);
 }
 

@@ -22,7 +22,7 @@ static uw_status solve_systems(uw_case *c, int count, const uw_function *functio
     adjoints[k] = s->adjoints[functions[k]];
     follower.names[k] = uw_function_name(functions[k]);
   }
-  const uw_adjoint_problem problem = {.storage = c->settings.storage,
+  const uw_adjoint_problem problem = {.storage = uw_case_storage(c, count),
                                       .refresh = s->linear && !c->solver_outdated,
                                       .count = count,
                                       .functions = functions,

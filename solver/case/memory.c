@@ -194,12 +194,25 @@ static uw_status refuse(uw_case *c, const problem *p, uw_solver *solver, uw_memo
       lean / 1e9);
 }
 
+/* A stored matrix is read once for all functions, but for one alone it barely repays its assembly.
+ */
+uw_storage uw_case_storage(const uw_case *c, int functions) {
+  if (c->settings.storage != UW_STORAGE_AUTO) return c->settings.storage;
+  const bool pays = functions > 1 && c->settings.adjoint_solver == UW_AMG;
+  return pays && c->full_storage_fits ? UW_STORAGE_FULL : UW_STORAGE_RECOMPUTE;
+}
+
 uw_status uw_case_check_memory(uw_case *c, const uw_grid *slice) {
   const problem p = measure(c, slice);
   const uw_memory_room room = find_room(c, &p);
   uw_solver *solver;
   UW_TRY(uw_case_new_solver(c, true, &solver));
-  c->predicted_bytes = predict(c, &c->settings, &p, solver);
+  uw_settings settings = c->settings;
+  settings.storage = UW_STORAGE_FULL;
+  /* The margin covers the prediction's own error. */
+  c->full_storage_fits = predict(c, &settings, &p, solver) <= 0.8 * room.bytes;
+  settings.storage = uw_case_storage(c, settings.functions.count);
+  c->predicted_bytes = predict(c, &settings, &p, solver);
   const uw_status status = c->predicted_bytes <= room.bytes ? UW_OK : refuse(c, &p, solver, room);
   uw_solver_destroy(solver);
   return uw_agree(c->comm, status, &c->error);

@@ -85,6 +85,7 @@ struct uw_case {
   uint64_t fingerprint;
   uw_metrics metrics;
   double predicted_bytes;
+  bool full_storage_fits;
   uw_conditions conditions;
   uw_reference reference;
   uw_solution solution;
@@ -140,6 +141,9 @@ uw_status uw_case_assign_boundaries(uw_case *c, uw_grid *slice);
 
 /* memory.c: predicts the peak from the slices, and refuses a case that will not fit. */
 uw_status uw_case_check_memory(uw_case *c, const uw_grid *slice);
+
+/* The storage of A for so many functions, with `auto` decided. */
+uw_storage uw_case_storage(const uw_case *c, int functions);
 
 /* linear.c */
 

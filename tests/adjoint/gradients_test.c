@@ -8,7 +8,7 @@ START_TEST(gradients_equal_central_differences) {
   converge(&f, 0, a.value);
   differentiate(&f, UW_STORAGE_AUTO, &a);
   for (int p = 0; p < (base.model == UW_EULER ? UW_REYNOLDS : UW_PARAMETER_COUNT); p++) {
-    const double h = (const double[]){1e-4, 1e-5, 1e-3 * base.reynolds}[p];
+    const double h = (const double[]){1e-4, 1e-5, 2e-4 * base.reynolds}[p];
     double slope[UW_FUNCTION_COUNT] = {0}, value[UW_FUNCTION_COUNT];
     for (int k = -2; k <= 2; k += 1 + (k == -1)) {
       uw_conditions c = base;
