@@ -4,6 +4,7 @@
 #include "io/summary.h"
 #include "mesh/parallel/repartition.h"
 #include "solver/cli/commands.h"
+#include "solver/linear/solver.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -31,6 +32,7 @@ static uw_status from_solver(const job *j, uw_status status, uw_error *error) {
 static uw_status create_solver(job *j, uw_error *error) {
   const uw_status status = uw_solver_create(j->cli->comm, &j->solver);
   if (status != UW_OK) return UW_FAIL(error, status, "%s", uw_status_name(status));
+  uw_solver_set_profile(j->solver, j->cli->profile);
   for (int k = 0; k < j->cli->setting_count; k++) {
     const uw_setting *s = &j->cli->settings[k];
     if (strcmp(s->section, "linear") != 0)
