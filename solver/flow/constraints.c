@@ -210,8 +210,7 @@ uw_status uw_build_constraints(uw_flow *flow, uw_error *error) {
   return UW_OK;
 }
 
-bool uw_patch_slips(const uw_flow *flow, int32_t patch) {
-  const uw_boundary kind = flow->data.domain->patch[patch].kind;
-  return kind == UW_BOUNDARY_SLIP ||
-         (kind == UW_BOUNDARY_WALL && flow->conditions.model == UW_EULER);
+bool uw_is_inviscid_wall(const uw_flow *flow, int32_t patch) {
+  return flow->data.domain->patch[patch].kind == UW_BOUNDARY_WALL &&
+         flow->conditions.model == UW_EULER;
 }

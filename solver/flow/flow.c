@@ -83,7 +83,8 @@ static void mark_patches(uw_flow *flow) {
     record[UW_PATCH_OPEN] = kind >= UW_BOUNDARY_FARFIELD;
     record[UW_PATCH_INLET] = kind == UW_BOUNDARY_INLET;
     record[UW_PATCH_OUTLET] = kind == UW_BOUNDARY_OUTLET;
-    record[UW_PATCH_CLOSED] = kind == UW_BOUNDARY_SYMMETRY || uw_patch_slips(flow, p);
+    record[UW_PATCH_CLOSED] =
+        kind == UW_BOUNDARY_SYMMETRY || kind == UW_BOUNDARY_SLIP || uw_is_inviscid_wall(flow, p);
   }
 }
 

@@ -73,7 +73,7 @@ uw_status uw_build_shares(uw_flow *flow, uw_error *error);
 uw_status uw_build_constraints(uw_flow *flow, uw_error *error);
 
 /* Whether the flow exerts a force on this patch through its pressure. */
-bool uw_patch_slips(const uw_flow *flow, int32_t patch);
+bool uw_is_inviscid_wall(const uw_flow *flow, int32_t patch);
 
 /* fit.c, for the upwind schemes: collective. The choice of coordinates follows the constraints. The
  * other two are the parts of the functions below that concern the `fit` records. */

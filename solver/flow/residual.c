@@ -56,7 +56,7 @@ static void take_force(const uw_flow *flow, const uw_share *share, const uw_fiel
       force[dim * c->point + j] = -scale * fields->row[size * c->point + (1 + j) * words + part];
   }
   for (int32_t p = share->first_patch; p < share->end_patch; p++)
-    for (size_t j = 0; j < dim && uw_patch_slips(flow, p); j++)
+    for (size_t j = 0; j < dim && uw_is_inviscid_wall(flow, p); j++)
       force[dim * flow->data.domain->patch[p].point + j] +=
           scale * fields->patch_flux[size * p + (1 + j) * words + part];
 }

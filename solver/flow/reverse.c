@@ -51,7 +51,7 @@ static void put_force_weight(const uw_flow *flow, const double *weight,
       bar->row[(size_t)UW_RECORD * c->point + 1 + j] -= weight[dim * c->point + j];
   }
   for (int32_t p = 0; p < domain->patches; p++)
-    for (size_t j = 0; j < dim && uw_patch_slips(flow, p); j++)
+    for (size_t j = 0; j < dim && uw_is_inviscid_wall(flow, p); j++)
       bar->patch_flux[(size_t)UW_RECORD * p + 1 + j] = weight[dim * domain->patch[p].point + j];
 }
 
