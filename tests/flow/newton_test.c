@@ -40,9 +40,10 @@ END_TEST
 
 /* The drag is 0.0082 on fine grids. Without the slope across the layer, it is far more. */
 START_TEST(roe_keeps_the_boundary_layer_on_a_curved_wall) {
-  const uw_cell_style cells = _i ? UW_CELLS_SIMPLICES : UW_CELLS_WHOLE;
-  ck_assert_double_eq_tol(converge(naca0012(cells), conditions_of(UW_SA, UW_ROE, 0.15, 0, 6e6), 60),
-                          0.0082, 0.0025);
+
+  ck_assert_double_eq_tol(
+      converge(naca0012(UW_CELLS_WHOLE), conditions_of(UW_SA, UW_ROE, 0.15, 0, 6e6), 60), 0.0082,
+      0.0025);
 }
 END_TEST
 
@@ -71,7 +72,7 @@ END_TEST
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, turbulence_grows_through_a_thick_boundary_layer, 0, 3);
   tcase_add_test(tests, roe_converges_with_separation_behind_a_shock);
-  tcase_add_loop_test(tests, roe_keeps_the_boundary_layer_on_a_curved_wall, 0, 1);
+  tcase_add_test(tests, roe_keeps_the_boundary_layer_on_a_curved_wall);
   tcase_add_test(tests, jst_converges_on_tetrahedra);
   tcase_add_test(tests, a_free_stream_that_is_the_solution_takes_no_step);
 }
