@@ -18,6 +18,8 @@
 #define NEWTON_FLOOR 0.12   /* of JST's compact Jacobian, which meets rougher states than A1 does */
 #define NEWTON_SHEAR 0.04   /* the same for Roe's shear waves, over the free stream's speed */
 #define EXACT_STEPS 3
+#define PATIENCE 10 /* steps in which a small residual must halve */
+#define MARCHING_CFL 50
 #define PRODUCTION 0.1355 /* the turbulence's growth rate over the vorticity */
 
 typedef struct {
@@ -30,6 +32,8 @@ typedef struct {
   bool set_up, stale;
   int exact_steps; /* still to be taken with exact products */
   double cfl, norm;
+  double goal; /* for the norm, with the steps taken since it was set */
+  int waited;
   double *w, *r, *force;
   double *shift, *step; /* V / dt per unknown; the Newton step's negative */
   double *trial, *trial_r, *unsteady;
@@ -145,6 +149,16 @@ static double cfl_factor(double fraction, double linear_residual, double gain) {
   return gain < 0.97 ? 1.2 : fmin(fmax(gain, 2), 10);
 }
 
+/* Long steps can circle round a local minimum of the residual, as in a vortex off a wing tip. Short
+ * ones follow the flow in time, which leads out of it. */
+static void escape_circling(newton *n, double relative_residual) {
+  const bool circling = n->norm > n->goal && relative_residual < 1e-4;
+  if (circling && ++n->waited < PATIENCE) return;
+  if (circling && n->cfl > 20 * MARCHING_CFL) n->cfl = MARCHING_CFL;
+  n->goal = 0.5 * n->norm;
+  n->waited = 0;
+}
+
 static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   uw_result linear;
   UW_TRY(solve_for_step(n, &linear, error));
@@ -159,6 +173,7 @@ static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   step->fraction = take_step(n, linear.residual);
   n->cfl =
       fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
+  escape_circling(n, step->residual);
   /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
   n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
   return UW_OK;
