@@ -64,7 +64,7 @@ void uw_flow_free_stream_tangent(const uw_flow *flow, const double *parameters, 
 void uw_flow_residual(uw_flow *flow, const double *w, double *r, double *force);
 
 /* The L2 norm that convergence is judged by. The equations of cells far larger than the wall's
- * faces are scaled down, since their round-off alone would exceed 1e-10 of the free stream's
+ * faces are scaled down, since their round-off alone could exceed 1e-10 of the free stream's
  * residual. */
 double uw_flow_norm(const uw_flow *flow, const double *r);
 

@@ -158,12 +158,3 @@ void uw_jacobian_free(uw_jacobian *jacobian) {
   free(jacobian->assembly);
   *jacobian = (uw_jacobian){0};
 }
-
-/* The wide stencil has 13 points on quadrilaterals, 19 on triangles, 25 on hexahedra and about 65
- * on tetrahedra, where a point has 4, 6, 6 and 14 neighbours. */
-int64_t uw_jacobian_blocks(const uw_flow *flow, uw_jacobian_kind kind) {
-  const uw_domain *domain = flow->data.domain;
-  const int64_t neighbours = (int64_t)2 * domain->edges;
-  if (kind != UW_JACOBIAN_FULL) return domain->owned + neighbours;
-  return domain->dim == 2 ? 3 * neighbours + domain->owned : 5 * (neighbours - domain->owned);
-}

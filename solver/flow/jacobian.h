@@ -34,9 +34,6 @@ void uw_jacobian_free(uw_jacobian *jacobian);
  * to the diagonal. */
 uw_status uw_jacobian_assemble(uw_jacobian *jacobian, const double *shift, uw_error *error);
 
-/* This rank's blocks in a Jacobian of this kind, roughly, without building it. */
-int64_t uw_jacobian_blocks(const uw_flow *flow, uw_jacobian_kind kind);
-
 /* Volume over local time step at CFL 1, per owned point, at the current state. */
 void uw_flow_time_scale(const uw_flow *flow, double *scale);
 
