@@ -49,7 +49,8 @@ uw_status uw_displacements_read(const char *path, int dim, int32_t count, const 
   UW_TRY(uw_input_open(&in, path, error));
   in.comments = "#";
   in.commas_separate = true;
-  UW_TRY(uw_pass_titles(&in, "a point's number and its displacement"));
+  do UW_TRY(uw_need_record(&in, "a point's number and its displacement"));
+  while (!uw_holds_numbers(&in));
   while (in.cursor) {
     UW_TRY(read_row(&in, dim, count, points, displacement));
     UW_TRY(uw_next_record(&in));

@@ -19,23 +19,30 @@ static bool ends_field(const uw_input *in, const char *end) {
   return end && (separates(in, *end) || ends_line(in, *end));
 }
 
+/* Judges the rest of the line by its runs: what stands between blanks and semicolons. */
 static bool has_decimal_commas(const uw_input *in) {
-  const char *line = in->cursor;
   if (!in->commas_separate) return true;
-  if (!strchr(line, ',') || strpbrk(line, ".\"")) return false;
-  return !strstr(line, ", ") && !strstr(line, " ,") &&
-         (strpbrk(line, " \t;") || in->decimal_mark == ',');
+  if (!strchr(in->cursor, ',')) return false;
+  int runs = 0;
+  for (const char *c = in->cursor; !ends_line(in, *(c += strspn(c, " \t;"))); runs++) {
+    const size_t length = strcspn(c, " \t;");
+    if (memchr(c, '"', length) || *c == ',' || c[length - 1] == ',') return false;
+    if (memchr(c, ',', length) && memchr(c, '.', length)) return false;
+    c += length;
+  }
+  return runs > 1 || in->decimal_mark == ',';
 }
 
 bool uw_has_field(uw_input *in) {
   if (!in->cursor) return false;
-  while (separates(in, *in->cursor)) in->cursor++;
+  while (separates(in, *in->cursor)) in->quoted = *in->cursor++ == '"';
   return !ends_line(in, *in->cursor);
 }
 
 uw_status uw_next_record(uw_input *in) {
   do {
     UW_TRY(uw_input_line(in));
+    in->quoted = false;
     if (in->cursor) in->decimal_commas = has_decimal_commas(in);
   } while (in->cursor && !uw_has_field(in));
   return UW_OK;
@@ -55,12 +62,25 @@ uw_status uw_need_record(uw_input *in, const char *what) {
   return in->cursor ? UW_OK : unexpected(in, what);
 }
 
+static bool is_number(const uw_input *in, const char *field) {
+  double value;
+  const char *end = uw_scan_real(field, !in->commas_separate, &value);
+  return ends_field(in, end) || (end && *end == '*');
+}
+
 uw_status uw_pass_titles(uw_input *in, const char *what) {
-  for (;;) {
-    double value;
-    UW_TRY(uw_need_record(in, what));
-    const char *end = uw_scan_real(in->cursor, true, &value);
-    if (ends_field(in, end) || (end && *end == '*')) return UW_OK;
+  do UW_TRY(uw_need_record(in, what));
+  while (!is_number(in, in->cursor));
+  return UW_OK;
+}
+
+bool uw_holds_numbers(const uw_input *in) {
+  int numbers = 0, words = 0;
+  for (const char *c = in->cursor;;) {
+    while (separates(in, *c)) c++;
+    if (ends_line(in, *c)) return numbers > 1 && numbers > words;
+    ++*(is_number(in, c) ? &numbers : &words);
+    while (*c && !separates(in, *c)) c++;
   }
 }
 
@@ -107,16 +127,37 @@ uw_status uw_field_integer(uw_input *in, const char *what, int64_t *value) {
   return UW_OK;
 }
 
+/* Finds the closing quote of the field at the cursor, and steps over the opening one. */
+static char *closing_quote(uw_input *in) {
+  if (in->quoted) return strchr(in->cursor, '"');
+  char *end = strchr("\"'", *in->cursor) ? strchr(in->cursor + 1, *in->cursor) : NULL;
+  in->cursor += end != NULL;
+  return end;
+}
+
 uw_status uw_field_word(uw_input *in, const char *what, char **word) {
   if (!uw_has_field(in)) return unexpected(in, what);
-  char *end =
-      *in->cursor == '"' || *in->cursor == '\'' ? strchr(in->cursor + 1, *in->cursor) : NULL;
-  *word = in->cursor + (end != NULL);
+  char *end = closing_quote(in);
+  *word = in->cursor;
   if (!end)
     for (end = in->cursor; *end && !separates(in, *end);) end++;
   in->cursor = end + (*end != 0);
   *end = 0;
+  in->quoted = false;
+  in->decimal_commas = has_decimal_commas(in);
   return UW_OK;
+}
+
+char *uw_field_rest(uw_input *in) {
+  char *end = uw_has_field(in) ? closing_quote(in) : in->cursor, *text = in->cursor;
+  if (!end) {
+    for (end = text + 1; *end; end++)
+      if (ends_line(in, *end) && strchr(" \t", end[-1]) && strchr(" \t", end[1])) break;
+    while (end > text && separates(in, end[-1])) end--;
+  }
+  *end = 0;
+  in->cursor = end;
+  return text;
 }
 
 uw_status uw_seek_field(uw_input *in) {

@@ -32,7 +32,7 @@ typedef struct {
   int64_t offset, repeats;
   size_t mark;
   double repeated;
-  bool drained, non_ascii, binary, decimal_commas;
+  bool drained, non_ascii, binary, decimal_commas, quoted;
   char decimal_mark;
 } uw_input;
 

@@ -33,10 +33,13 @@ uw_status uw_read_element(uw_input *in, uw_grid *slice, uw_shape shape, const in
 bool uw_find_companion(const char *path, const char *suffix, char found[PATH_MAX]) {
   const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path,
              *end = name + strlen(name);
+  char capitals[16] = "";
+  for (size_t k = 0; suffix[k] && k + 1 < sizeof capitals; k++)
+    capitals[k] = (char)(suffix[k] >= 'a' ? suffix[k] - 'a' + 'A' : suffix[k]);
   for (int cut = 0; cut <= 3 && end; cut++, end = memrchr(name, '.', end - name))
-    for (int packed = 0; packed < 2; packed++)
-      if (snprintf(found, PATH_MAX, "%.*s%s%s", (int)(end - path), path, suffix,
-                   packed ? ".gz" : "") < PATH_MAX &&
+    for (int form = 0; form < 4; form++)
+      if (snprintf(found, PATH_MAX, "%.*s%s%s", (int)(end - path), path,
+                   form & 2 ? capitals : suffix, form & 1 ? ".gz" : "") < PATH_MAX &&
           access(found, F_OK) == 0)
         return true;
   return false;

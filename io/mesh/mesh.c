@@ -33,7 +33,7 @@ static uw_status recognise_text(uw_input *in, const format **found) {
     if (!line) break;
     if (strncasecmp(line, "$MeshFormat", 11) == 0) *found = &gmsh;
     if (strncasecmp(line, "NDIME", 5) == 0 || strncasecmp(line, "NZONE", 5) == 0) *found = &su2;
-    if (*line >= '0' && *line <= '9' && !line[strspn(line, "0123456789 \t,*")])
+    if (*line >= '0' && *line <= '9' && strchr("#!", line[strspn(line, "0123456789 \t,;*")]))
       *found = uw_has_suffix(in->path, ".su2") ? &su2 : &plot3d;
     if (*found) return uw_input_rewind(in);
   }

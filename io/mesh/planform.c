@@ -26,10 +26,8 @@ uw_status uw_section_load(const char *name, const char *folder, bool blunt, uw_p
   return status;
 }
 
-static uw_status read_station(uw_input *in, const char *folder, bool blunt, uw_pool *pool,
-                              uw_station *station) {
-  char *name;
-  UW_TRY(uw_field_word(in, "a section", &name));
+static uw_status read_station(uw_input *in, const char *name, const char *folder, bool blunt,
+                              uw_pool *pool, uw_station *station) {
   uw_section *section = UW_NEW(pool, uw_section, 1);
   *station = (uw_station){.section = section};
   UW_TRY(uw_pool_check(pool, in->error));
@@ -48,7 +46,8 @@ uw_status uw_planform_read(const char *path, const char *folder, bool blunt, uw_
                            uw_wing *wing, uw_error *error) {
   UW_INPUT(in);
   UW_TRY(uw_input_open(&in, path, error));
-  in.comments = "#";
+  in.comments = "#!";
+  in.commas_separate = true;
   char *copy = uw_pool_strdup(pool, path);
   UW_TRY(uw_pool_check(pool, error));
   if (!folder) folder = dirname(copy);
@@ -56,10 +55,14 @@ uw_status uw_planform_read(const char *path, const char *folder, bool blunt, uw_
   wing->station_count = 0;
   for (;;) {
     UW_TRY(uw_next_record(&in));
-    if (!in.cursor) return UW_OK;
+    if (!in.cursor) break;
+    char *name;
+    UW_TRY(uw_field_word(&in, "a section", &name));
+    if (!stations && !uw_holds_numbers(&in)) continue; /* a title */
     wing->stations = stations =
         uw_pool_resize(pool, stations, wing->station_count + 1, sizeof *stations);
     UW_TRY(uw_pool_check(pool, error));
-    UW_TRY(read_station(&in, folder, blunt, pool, &stations[wing->station_count++]));
+    UW_TRY(read_station(&in, name, folder, blunt, pool, &stations[wing->station_count++]));
   }
+  return stations ? UW_OK : UW_BAD_INPUT(&in, "found no line of a section, x, y, z and a chord");
 }

@@ -68,7 +68,8 @@ static uw_status read_map(const uw_input *grid_in, const uw_blocks *blocks, uw_s
   if (!uw_find_companion(grid_in->path, ".nmf", path)) return UW_OK;
   UW_INPUT(in);
   UW_TRY(uw_input_open(&in, path, grid_in->error));
-  in.comments = "#\\";
+  in.comments = "#!\\";
+  in.commas_separate = true;
   int *extra = UW_NEW(&in.pool, int, blocks->count);
   UW_TRY(uw_pool_check(&in.pool, in.error));
   UW_TRY(read_sizes(&in, blocks, extra));

@@ -123,6 +123,7 @@ static uw_status read_mapbc(reader *r) {
   UW_INPUT(in);
   UW_TRY(uw_input_open(&in, path, r->in->error));
   in.comments = "#!";
+  in.commas_separate = true;
   int64_t count, tag, type;
   UW_TRY(uw_pass_titles(&in, "the number of boundaries"));
   UW_TRY(uw_field_integer(&in, "the number of boundaries", &count));
@@ -130,8 +131,7 @@ static uw_status read_mapbc(reader *r) {
     UW_TRY(uw_need_record(&in, "a boundary's tag"));
     UW_TRY(uw_field_integer(&in, "a boundary's tag", &tag));
     UW_TRY(uw_field_integer(&in, "a boundary type's number", &type));
-    UW_TRY(
-        add_tag(r, &in, tag, uw_has_field(&in) ? uw_unquote(in.cursor) : "", uw_fun3d_kind(type)));
+    UW_TRY(add_tag(r, &in, tag, uw_field_rest(&in), uw_fun3d_kind(type)));
   }
   return UW_OK;
 }
