@@ -7,6 +7,10 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 /* The number after `label` at the start of a line of `folder`/`name`, or NaN. */
 static double read_number(const char *folder, const char *name, const char *label) {
   char line[PATH_MAX + 64];
@@ -33,6 +37,12 @@ double uw_memory_peak(void) {
   struct rusage usage = {0};
   if (isnan(kilobytes)) getrusage(RUSAGE_SELF, &usage);
   return 1024 * fmax(kilobytes, (double)usage.ru_maxrss);
+}
+
+void uw_memory_trim(void) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 typedef struct {

@@ -6,6 +6,9 @@
 double uw_memory_resident(void);
 double uw_memory_peak(void);
 
+/* Gives the system the heap's free pages, which a library's temporary arrays leave behind. */
+void uw_memory_trim(void);
+
 typedef struct {
   double bytes;       /* infinite if nothing is known */
   const char *setter; /* "the machine" or "the cgroup" */

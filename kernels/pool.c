@@ -5,8 +5,9 @@
 #include <string.h>
 #include <sys/mman.h>
 
-/* Stands at the start of a mapping, which ends with the last of its arrays. */
-typedef struct uw_pool_mapping {
+/* Whole huge pages, which arrays fill from the front. It ends with the last of its arrays. */
+typedef struct {
+  char *base;
   size_t size, used, arrays;
 } mapping;
 
@@ -20,8 +21,10 @@ typedef struct uw_pool_entry {
 enum { LINE = 64, STAGGER = 17 * LINE, STAGGERS = 29, HUGE_PAGE = 1 << 21 };
 
 /* A fault on a huge page costs as much as a few dozen on small ones, and in a virtual machine
- * faults can take most of a set-up. So arrays of middling size share huge pages. */
-enum { MAP_FROM = 1 << 17, ALONE_FROM = 2 * HUGE_PAGE, SHARED_SIZE = 4 * HUGE_PAGE };
+ * faults can take most of a set-up. So arrays of middling size share huge pages, and fill the ends
+ * of large arrays' pages. A pool that would leave most of its only huge page empty keeps to the
+ * heap: a run has dozens of pools on every rank. */
+enum { MAP_FROM = 1 << 17, POOL_MAPS_FROM = HUGE_PAGE / 4, LEAST_MAPPING = 4 * HUGE_PAGE };
 
 /* AddressSanitizer watches the heap only. */
 #if defined(__SANITIZE_ADDRESS__)
@@ -38,38 +41,62 @@ static size_t round_up(size_t value, size_t unit) {
   return (value + unit - 1) / unit * unit;
 }
 
-/* Maps whole, aligned huge pages. */
 static mapping *map(size_t least) {
-  const size_t size = round_up(least, HUGE_PAGE);
+  const size_t size = least < LEAST_MAPPING ? LEAST_MAPPING : round_up(least, HUGE_PAGE);
+  mapping *m = malloc(sizeof *m);
+  if (!m) return NULL;
   char *base =
       mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (base == MAP_FAILED) return NULL;
+  if (base == MAP_FAILED) {
+    free(m);
+    return NULL;
+  }
   const size_t lead = round_up((size_t)base, HUGE_PAGE) - (size_t)base;
   if (lead) munmap(base, lead);
   munmap(base + lead + size, HUGE_PAGE - lead);
 #ifdef MADV_HUGEPAGE
   madvise(base + lead, size, MADV_HUGEPAGE);
 #endif
-  mapping *m = (mapping *)(base + lead);
-  *m = (mapping){size, LINE, 0};
+  *m = (mapping){base + lead, size, 0, 0};
   return m;
 }
 
+/* The pool's fullest mapping that has so much room left, or NULL. */
+static mapping *best_fit(const uw_pool *pool, size_t room) {
+  mapping *best = NULL;
+  for (const entry *e = pool->newest; e; e = e->older) {
+    mapping *m = e->home;
+    if (m && m->size - m->used >= room && (!best || m->size - m->used < best->size - best->used))
+      best = m;
+  }
+  return best;
+}
+
 /* Mapped arrays start at different offsets, so that streams do not share cache sets. */
-static entry *map_entry(uw_pool *pool, size_t total) {
+static entry *map_entry(const uw_pool *pool, size_t total) {
   const size_t offset = pool->bytes / LINE % STAGGERS * STAGGER;
   const size_t room = offset + round_up(total, LINE);
-  mapping *m = pool->shared;
-  if (total >= ALONE_FROM)
-    m = map(LINE + room);
-  else if (!m || m->used + room > m->size)
-    m = pool->shared = map(SHARED_SIZE);
+  mapping *m = best_fit(pool, room);
+  if (!m) m = map(room);
   if (!m) return NULL;
-  entry *e = (entry *)((char *)m + m->used + offset);
+  entry *e = (entry *)(m->base + m->used + offset);
   m->used += room;
   m->arrays++;
   e->home = m;
   return e;
+}
+
+/* Of a mapping that lives on, the huge pages that lie wholly within the array are given back. */
+static void unmap_entry(entry *e) {
+  mapping *m = e->home;
+  if (--m->arrays == 0) {
+    munmap(m->base, m->size);
+    free(m);
+    return;
+  }
+  const size_t at = (size_t)((char *)e - m->base), first = round_up(at, HUGE_PAGE);
+  const size_t end = (at + LINE + e->bytes) / HUGE_PAGE * HUGE_PAGE;
+  if (first < end) madvise(m->base + first, end - first, MADV_DONTNEED);
 }
 
 static entry *heap_entry(size_t total) {
@@ -85,7 +112,8 @@ void *uw_pool_alloc(uw_pool *pool, size_t count, size_t size) {
     return NULL;
   }
   const size_t total = bytes + (size_t)2 * LINE;
-  entry *e = total >= MAP_FROM && !heap_only ? map_entry(pool, total) : heap_entry(total);
+  const bool mapped = !heap_only && total >= MAP_FROM && pool->bytes + total >= POOL_MAPS_FROM;
+  entry *e = mapped ? map_entry(pool, total) : heap_entry(total);
   if (!e) {
     pool->refused = total;
     return NULL;
@@ -123,12 +151,10 @@ void uw_pool_release(uw_pool *pool, void *array) {
   else
     pool->newest = e->older;
   pool->bytes -= e->bytes;
-  if (!e->home) {
+  if (e->home)
+    unmap_entry(e);
+  else
     free(e);
-  } else if (--e->home->arrays == 0) {
-    if (pool->shared == e->home) pool->shared = NULL;
-    munmap(e->home, e->home->size);
-  }
 }
 
 uw_status uw_pool_check(const uw_pool *pool, uw_error *error) {

@@ -15,9 +15,8 @@
 /* Start from {0}. */
 typedef struct {
   struct uw_pool_entry *newest;
-  struct uw_pool_mapping *shared; /* where arrays of middling size go */
-  size_t bytes;                   /* held now */
-  size_t refused;                 /* size of the request that failed, or 0 */
+  size_t bytes;   /* held now */
+  size_t refused; /* size of the request that failed, or 0 */
 } uw_pool;
 
 /* NULL on failure. At least 64 readable bytes follow the array, for full-width vector loads. */

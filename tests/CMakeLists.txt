@@ -11,6 +11,18 @@ set(UW_TEST_ENVIRONMENT
   OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   UCX_TLS=self,sysv OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
 
+# MPICH has no setting that makes a waiting rank yield its core, so the tests preload one.
+include(CheckSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C)
+check_symbol_exists(MPICH_VERSION mpi.h UW_MPI_IS_MPICH)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(UW_MPI_IS_MPICH AND NOT UPWASH_SANITIZE)
+  add_library(uw_test_yield MODULE support/yield.c)
+  target_link_libraries(uw_test_yield PRIVATE ${CMAKE_DL_LIBS})
+  add_dependencies(uw_test_support uw_test_yield)
+  list(APPEND UW_TEST_ENVIRONMENT LD_PRELOAD=$<TARGET_FILE:uw_test_yield>)
+endif()
+
 # What the race check builds; it runs the tests labelled threaded-kernels.
 add_custom_target(threaded_kernel_tests)
 

@@ -1,5 +1,7 @@
 #include "io/file/input.h"
 
+#include "mesh/parallel/lookup.h"
+
 #include <errno.h>
 #include <math.h>
 #include <stdarg.h>
@@ -10,6 +12,7 @@
 
 enum {
   CHUNK = 1 << 16,
+  SHARED_CHUNK = 1 << 20, /* parallel file systems want few, large requests */
   PEEKED = 4096,
   LONGEST_LINE = 1 << 27,
   DEFLATE_RATIO = 1032, /* the most that deflate can pack */
@@ -29,7 +32,23 @@ void uw_input_complain(const uw_input *in, const char *format, ...) {
     uw_error_prefix(in->error, "%s", in->path);
 }
 
+static uw_status read_shared(uw_input *in, void *bytes, size_t *size) {
+  const int64_t at = in->offset + (int64_t)in->end, left = at < in->size ? in->size - at : 0;
+  int count = (int)(left < (int64_t)*size ? left : (int64_t)*size);
+  MPI_Status result;
+  const int code = MPI_File_read_at(in->shared, at, bytes, count, MPI_BYTE, &result);
+  if (code != MPI_SUCCESS) {
+    char cause[MPI_MAX_ERROR_STRING];
+    MPI_Error_string(code, cause, &count);
+    return UW_BAD_INPUT(in, "cannot read: %s", cause);
+  }
+  MPI_Get_count(&result, MPI_BYTE, &count);
+  *size = count > 0 ? count : 0;
+  return UW_OK;
+}
+
 static uw_status unpack(uw_input *in, void *bytes, size_t *size) {
+  if (in->is_shared) return read_shared(in, bytes, size);
   const int got = gzread(in->file, bytes, (unsigned)*size);
   int code = Z_OK;
   gzerror(in->file, &code);
@@ -74,7 +93,8 @@ static uw_status fill(uw_input *in) {
 }
 
 static uw_status jump(uw_input *in, int64_t position) {
-  if (gzseek(in->file, position, SEEK_SET) < 0) return UW_BAD_INPUT(in, "cannot seek");
+  if (!in->is_shared && gzseek(in->file, position, SEEK_SET) < 0)
+    return UW_BAD_INPUT(in, "cannot seek");
   in->offset = position;
   in->begin = in->end = 0;
   return fill(in);
@@ -97,6 +117,28 @@ uw_status uw_input_open(uw_input *in, const char *path, uw_error *error) {
   return in->mark || in->encoding != UW_BYTES ? uw_input_rewind(in) : UW_OK;
 }
 
+/* Where MPI-IO refuses a file that all ranks have opened, as it may for a colon in its name, they
+ * read it without. */
+uw_status uw_input_open_shared(uw_input *in, MPI_Comm comm, const char *path, uw_error *error) {
+  UW_TRY(uw_agree(comm, uw_input_open(in, path, error), error));
+  int ranks;
+  MPI_Comm_size(comm, &ranks);
+  const bool binary = in->encoding == UW_BYTES && memchr(in->buffer, 0, in->end);
+  if (ranks == 1 || uw_sum_all(comm, binary && !in->compressed) < ranks) return UW_OK;
+  const int code = MPI_File_open(comm, path, MPI_MODE_RDONLY, MPI_INFO_NULL, &in->shared);
+  in->is_shared = in->closes_shared = uw_sum_all(comm, code == MPI_SUCCESS) == ranks;
+  if (in->is_shared && in->size / ranks > 8 * (int64_t)SHARED_CHUNK) in->chunk = SHARED_CHUNK;
+  return UW_OK;
+}
+
+uw_status uw_input_open_again(uw_input *in, const uw_input *first) {
+  UW_TRY(uw_input_open(in, first->path, first->error));
+  in->shared = first->shared;
+  in->is_shared = first->is_shared;
+  in->chunk = first->chunk;
+  return UW_OK;
+}
+
 uw_status uw_input_rewind(uw_input *in) {
   in->line = in->repeats = 0;
   in->cursor = NULL;
@@ -106,6 +148,7 @@ uw_status uw_input_rewind(uw_input *in) {
 }
 
 void uw_input_close(uw_input *in) {
+  if (in->closes_shared) MPI_File_close(&in->shared);
   if (in->file) gzclose(in->file);
   uw_pool_free(&in->pool);
   *in = (uw_input){0};

@@ -9,6 +9,7 @@
 #include "io/file/encoding.h"
 #include "kernels/pool.h"
 
+#include <mpi.h>
 #include <stdbool.h>
 
 typedef struct {
@@ -26,6 +27,8 @@ typedef struct {
   /* Private. */
   uw_pool pool;
   struct gzFile_s *file;
+  MPI_File shared; /* read in place of `file`, if `is_shared` */
+  bool is_shared, closes_shared;
   uw_encoding encoding;
   char *buffer, *clean;
   size_t chunk, begin, end, capacity, clean_capacity;
@@ -39,6 +42,13 @@ typedef struct {
 /* `path` and `error` must outlast the input. Close it whether or not opening succeeds. */
 uw_status uw_input_open(uw_input *in, const char *path, uw_error *error);
 void uw_input_close(uw_input *in);
+
+/* Collective, and so is closing it; all ranks get one status. Each rank then reads what it likes.
+ * On several ranks, a binary file that is not gzipped is read through MPI-IO. */
+uw_status uw_input_open_shared(uw_input *in, MPI_Comm comm, const char *path, uw_error *error);
+
+/* A second place in the file that `first` has open, to be closed before it. Not collective. */
+uw_status uw_input_open_again(uw_input *in, const uw_input *first);
 
 /* An input that is closed when its scope ends. */
 #define UW_INPUT(name) __attribute__((cleanup(uw_input_close))) uw_input name = {0}

@@ -134,7 +134,7 @@ static uw_status read_rows(object *o, uw_share share, int block, uw_matrix_file 
   }
   UW_TRY(uw_block_share(o->in, share, o->rows, block, &rows));
   UW_TRY(locate_rows(o, rows, &scratch, &scalars));
-  UW_TRY(uw_input_open(&o->values_in, o->in->path, error));
+  UW_TRY(uw_input_open_again(&o->values_in, o->in));
   return uw_block_assemble(&scalars, block, &matrix->pool, &matrix->rows, error);
 }
 

@@ -61,12 +61,12 @@ uw_status uw_matrix_stated_block(MPI_Comm comm, const char *path, int *block, uw
   return UW_OK;
 }
 
-static uw_status open_file(uw_input *in, const char *path, uw_matrix_format *format,
+static uw_status open_file(MPI_Comm comm, uw_input *in, const char *path, uw_matrix_format *format,
                            uw_error *error) {
   const unsigned char *bytes;
   size_t size;
-  UW_TRY(uw_input_open(in, path, error));
-  UW_TRY(uw_input_peek(in, &bytes, &size));
+  UW_TRY(uw_input_open_shared(in, comm, path, error));
+  UW_TRY(uw_agree(comm, uw_input_peek(in, &bytes, &size), error));
   *format = uw_petsc_recognise(bytes, size);
   return UW_OK;
 }
@@ -75,7 +75,7 @@ uw_status uw_matrix_read(MPI_Comm comm, const char *path, int block, uw_matrix_f
                          uw_error *error) {
   *matrix = (uw_matrix_file){0};
   UW_INPUT(in);
-  UW_TRY(uw_agree(comm, open_file(&in, path, &matrix->format, error), error));
+  UW_TRY(open_file(comm, &in, path, &matrix->format, error));
   const uw_status status = matrix->format == UW_MATRIX_MARKET
                                ? uw_market_read_matrix(comm, &in, block, matrix)
                                : uw_petsc_read_matrix(uw_share_of(comm), &in, block, matrix);
@@ -90,7 +90,7 @@ uw_status uw_vectors_read(MPI_Comm comm, const char *path, int64_t length, uw_po
   vectors.mine.begin = vectors.mine.end - length;
   UW_INPUT(in);
   uw_matrix_format format;
-  uw_status status = open_file(&in, path, &format, error);
+  uw_status status = open_file(comm, &in, path, &format, error);
   if (status == UW_OK)
     status = format == UW_MATRIX_MARKET ? uw_market_read_vectors(&in, &vectors)
                                         : uw_petsc_read_vector(&in, format, &vectors);

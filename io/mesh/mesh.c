@@ -67,23 +67,26 @@ static void promote_slip_walls(uw_grid *slice) {
     if (slice->markers[m].kind == UW_BOUNDARY_SLIP) slice->markers[m].kind = UW_BOUNDARY_WALL;
 }
 
-static uw_status read_share(const char *path, uw_share share, uw_grid *slice,
-                            uw_mesh_origin *origin, uw_error *error) {
-  UW_INPUT(in);
+static uw_status read_share(uw_input *in, uw_share share, uw_grid *slice, uw_mesh_origin *origin) {
   const format *found;
-  UW_TRY(uw_input_open(&in, path, error));
-  UW_TRY(recognise(&in, &found));
+  UW_TRY(recognise(in, &found));
   origin->format = found->name;
-  UW_TRY(found->read(&in, share, slice));
+  UW_TRY(found->read(in, share, slice));
   if (found != &su2) promote_slip_walls(slice);
-  return uw_input_finish(&in);
+  return uw_input_finish(in);
+}
+
+static uw_status read_shares(MPI_Comm comm, const char *path, uw_grid *slice,
+                             uw_mesh_origin *origin, uw_error *error) {
+  UW_INPUT(in);
+  UW_TRY(uw_input_open_shared(&in, comm, path, error));
+  return uw_agree(comm, read_share(&in, uw_share_of(comm), slice, origin), error);
 }
 
 uw_status uw_mesh_read_origin(MPI_Comm comm, const char *path, uw_grid *slice,
                               uw_mesh_origin *origin, uw_error *error) {
   *slice = (uw_grid){.dim = 3};
-  uw_status status =
-      uw_agree(comm, read_share(path, uw_share_of(comm), slice, origin, error), error);
+  uw_status status = read_shares(comm, path, slice, origin, error);
   if (status == UW_OK) {
     status = uw_grid_repair(comm, slice, &origin->repairs, error);
     if (status != UW_OK) uw_error_prefix(error, "%s", path);

@@ -1,5 +1,6 @@
 #include "mesh/parallel/exchange.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,18 +22,26 @@ static int by_rank(const void *a, const void *b) {
   return ((const parcel *)a)->rank - ((const parcel *)b)->rank;
 }
 
+static bool is_ascending(int64_t count, const int *destination) {
+  for (int64_t k = 1; k < count; k++)
+    if (destination[k] < destination[k - 1]) return false;
+  return true;
+}
+
+/* Items that stand in the order of their destinations are sent from where they are. */
 static uw_status pack(int ranks, int64_t count, const int *destination, const char *items,
                       size_t size, uw_pool *pool, post *out, uw_error *error) {
   int64_t *next = UW_NEW(pool, int64_t, ranks + 1);
   out->parcels = UW_NEW(pool, parcel, ranks);
-  out->items = uw_pool_alloc(pool, count, size);
+  const bool in_order = is_ascending(count, destination);
+  out->items = in_order ? (char *)items : uw_pool_alloc(pool, count, size);
   UW_TRY(uw_pool_check(pool, error));
   for (int64_t k = 0; k < count; k++) next[destination[k] + 1]++;
   for (int r = 0; r < ranks; r++) {
     if (next[r + 1]) out->parcels[out->count++] = (parcel){r, next[r + 1]};
     next[r + 1] += next[r];
   }
-  for (int64_t k = 0; k < count; k++)
+  for (int64_t k = 0; k < count && !in_order; k++)
     memcpy(out->items + size * next[destination[k]]++, items + size * k, size);
   return UW_OK;
 }

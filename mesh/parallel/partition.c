@@ -1,5 +1,6 @@
 #include "mesh/parallel/partition.h"
 
+#include "kernels/memory.h"
 #include "mesh/parallel/exchange.h"
 #include "mesh/parallel/stencil.h"
 
@@ -201,6 +202,7 @@ uw_status uw_partition(MPI_Comm comm, const uw_graph *graph, int parts, int *par
   UW_TRY(sum[0] < GATHER_BELOW ? cut_gathered(comm, &s, parts, error)
                                : cut_large(comm, &s, parts, error));
   for (int32_t v = 0; v < graph->vertices; v++) part[v] = (int)s.part[v];
+  uw_memory_trim();
   return UW_OK;
 }
 

@@ -1,5 +1,8 @@
+#include "kernels/memory.h"
 #include "kernels/pool.h"
 #include "tests/support/harness.h"
+
+#include <string.h>
 
 START_TEST(arrays_are_zeroed_and_aligned) {
   UW_SCRATCH(pool);
@@ -35,7 +38,29 @@ START_TEST(a_failure_is_remembered) {
 }
 END_TEST
 
+/* The small array lies in the last huge page of the large one. */
+START_TEST(a_released_array_gives_back_its_pages_and_spares_its_neighbour) {
+  UW_SCRATCH(pool);
+  const size_t large = 33 << 20, small = 300000;
+  char *first = UW_NEW(&pool, char, large), *second = UW_NEW(&pool, char, small);
+  memset(first, 1, large);
+  memset(second, 2, small);
+  const double before = uw_memory_resident();
+  uw_pool_release(&pool, first);
+#ifndef __SANITIZE_ADDRESS__
+  ck_assert(before == 0 || uw_memory_resident() < before - 0.7 * (double)large);
+#else
+  (void)before;
+#endif
+  const char *third = UW_NEW(&pool, char, small);
+  size_t intact = 0;
+  for (size_t k = 0; k < small; k++) intact += second[k] == 2 && third[k] == 0;
+  ck_assert_uint_eq(intact, small);
+}
+END_TEST
+
 void uw_add_tests(TCase *tests) {
+  tcase_add_test(tests, a_released_array_gives_back_its_pages_and_spares_its_neighbour);
   tcase_add_test(tests, arrays_are_zeroed_and_aligned);
   tcase_add_test(tests, resizing_keeps_contents_and_the_count_of_bytes);
   tcase_add_test(tests, a_failure_is_remembered);

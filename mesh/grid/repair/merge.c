@@ -4,7 +4,6 @@
 #include "mesh/parallel/exchange.h"
 
 #include <float.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Replaces each global number by its point's value. */
@@ -42,60 +41,76 @@ uw_status uw_repair_renumber(MPI_Comm comm, uw_grid *slice, const int64_t *targe
   return UW_OK;
 }
 
-static int by_first(const void *p, const void *q) {
-  const int64_t a = ((const uw_point_pair *)p)->a, b = ((const uw_point_pair *)q)->a;
-  return (a > b) - (a < b);
-}
+/* The groups of paired points are trees across the ranks: each point has a parent, which is a lower
+ * point or, at a root, the point itself. */
+typedef struct {
+  MPI_Comm comm;
+  int ranks;
+  int64_t first, points, *start;
+  double *parent;
+  int64_t *root; /* the same as `parent`, between the steps */
+} forest;
 
-/* `sets` is sorted by point, and each b is the position of its parent. */
-static int64_t root_of(uw_point_pair *sets, int64_t count, int64_t point) {
-  int64_t k =
-      (uw_point_pair *)bsearch(&(uw_point_pair){point, 0}, sets, count, sizeof *sets, by_first) -
-      sets;
-  while (sets[k].b != k) k = sets[k].b = sets[sets[k].b].b;
-  return k;
-}
-
-/* Fills `sets` with each paired point and the lowest of its group, and returns their number. */
-static int64_t group(int64_t count, const uw_point_pair *pairs, uw_point_pair *sets) {
-  int64_t points = 0;
-  for (int64_t k = 0; k < count; k++) sets[2 * k].a = pairs[k].a, sets[2 * k + 1].a = pairs[k].b;
-  qsort(sets, 2 * count, sizeof *sets, by_first);
-  for (int64_t k = 0; k < 2 * count; k++)
-    if (points == 0 || sets[k].a != sets[points - 1].a)
-      sets[points] = (uw_point_pair){sets[k].a, points}, points++;
-  for (int64_t k = 0; k < count; k++) {
-    const int64_t a = root_of(sets, points, pairs[k].a), b = root_of(sets, points, pairs[k].b);
-    sets[a > b ? a : b].b = a > b ? b : a;
+/* Makes each point's root its parent. */
+static uw_status flatten(forest *f, uw_error *error) {
+  for (int64_t changed = 1; uw_sum_all(f->comm, changed) > 0;) {
+    for (int64_t p = 0; p < f->points; p++) f->root[p] = (int64_t)f->parent[p];
+    UW_TRY(translate(f->comm, f->points, f->parent, f->points, f->root, error));
+    changed = 0;
+    for (int64_t p = 0; p < f->points; p++) {
+      changed += f->parent[p] != (double)f->root[p];
+      f->parent[p] = (double)f->root[p];
+    }
   }
-  /* A parent stands before its children, so it holds its group's lowest point by their turn. */
-  for (int64_t k = 0; k < points; k++) sets[k].b = sets[k].b == k ? sets[k].a : sets[sets[k].b].b;
-  return points;
+  return UW_OK;
 }
 
-uw_status uw_repair_merge(MPI_Comm comm, uw_grid *slice, int64_t count, const uw_point_pair *pairs,
+/* Hangs the root b of each pair under the lowest root a that is paired with it. */
+static uw_status hook(forest *f, int64_t count, const uw_point_pair *pairs, uw_error *error) {
+  UW_SCRATCH(scratch);
+  int *owner = UW_NEW(&scratch, int, count);
+  UW_TRY(uw_agree_allocated(f->comm, &scratch, error));
+  for (int64_t k = 0; k < count; k++) owner[k] = uw_owner(f->start, f->ranks, pairs[k].b);
+  uw_inbox inbox;
+  UW_TRY(uw_exchange(f->comm, count, owner, pairs, sizeof *pairs, &scratch, &inbox, error));
+  const uw_point_pair *mine = inbox.items;
+  for (int64_t k = 0; k < inbox.count; k++) {
+    double *parent = &f->parent[mine[k].b - f->first];
+    *parent = fmin(*parent, (double)mine[k].a);
+  }
+  return flatten(f, error);
+}
+
+/* Keeps the pairs of unlike points, each with a < b, and returns their number. */
+static int64_t keep_unlike(int64_t count, uw_point_pair *pairs) {
+  int64_t kept = 0;
+  for (int64_t k = 0; k < count; k++) {
+    const int64_t a = pairs[k].a, b = pairs[k].b;
+    if (a != b) pairs[kept++] = (uw_point_pair){a < b ? a : b, a < b ? b : a};
+  }
+  return kept;
+}
+
+uw_status uw_repair_merge(MPI_Comm comm, uw_grid *slice, int64_t count, uw_point_pair *pairs,
                           int64_t *merged, uw_error *error) {
   UW_SCRATCH(scratch);
   *merged = 0;
   if (uw_sum_all(comm, count) == 0) return UW_OK;
-  int ranks;
-  MPI_Comm_size(comm, &ranks);
-  const int *root = UW_NEW(&scratch, int, count);
-  int64_t *target = UW_NEW(&scratch, int64_t, slice->points), *start;
-  UW_TRY(uw_ranges(comm, slice->points, &scratch, &start, error));
-  uw_inbox all, mine;
-  UW_TRY(uw_exchange(comm, count, root, pairs, sizeof *pairs, &scratch, &all, error));
-  uw_point_pair *sets = UW_NEW(&scratch, uw_point_pair, 2 * all.count);
-  int *owner = UW_NEW(&scratch, int, 2 * all.count);
-  UW_TRY(uw_agree_allocated(comm, &scratch, error));
-  const int64_t points = group(all.count, all.items, sets);
-  for (int64_t k = 0; k < points; k++) owner[k] = uw_owner(start, ranks, sets[k].a);
-  UW_TRY(uw_exchange(comm, points, owner, sets, sizeof *sets, &scratch, &mine, error));
-  for (int64_t p = 0; p < slice->points; p++) target[p] = slice->first_point + p;
-  sets = mine.items;
-  for (int64_t k = 0; k < mine.count; k++) target[sets[k].a - slice->first_point] = sets[k].b;
-  UW_TRY(uw_repair_renumber(comm, slice, target, error));
-  *merged = start[ranks] - uw_sum_all(comm, slice->points);
+  forest f = {.comm = comm,
+              .first = slice->first_point,
+              .points = slice->points,
+              .parent = UW_NEW(&scratch, double, slice->points),
+              .root = UW_NEW(&scratch, int64_t, slice->points)};
+  MPI_Comm_size(comm, &f.ranks);
+  UW_TRY(uw_ranges(comm, f.points, &scratch, &f.start, error));
+  for (int64_t p = 0; p < f.points; p++) f.parent[p] = (double)(f.root[p] = f.first + p);
+  for (count = keep_unlike(count, pairs); uw_sum_all(comm, count) > 0;
+       count = keep_unlike(count, pairs)) {
+    UW_TRY(hook(&f, count, pairs, error));
+    UW_TRY(translate(comm, f.points, f.parent, 2 * count, (int64_t *)pairs, error));
+  }
+  UW_TRY(uw_repair_renumber(comm, slice, f.root, error));
+  *merged = f.start[f.ranks] - uw_sum_all(comm, slice->points);
   return UW_OK;
 }
 

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_CANDIDATES = 2000 };
+enum { MOST_CANDIDATES = 2000, SAMPLES_PER_RANK = 16 };
 
 typedef struct {
   double key, tolerance; /* the key is the centre's place along a skew line */
@@ -89,12 +89,74 @@ static int64_t match(int64_t count, open_face *faces, uw_point_pair *pairs) {
   return paired;
 }
 
+static int by_value(const void *a, const void *b) {
+  const double p = *(const double *)a, q = *(const double *)b;
+  return (p > q) - (p < q);
+}
+
+/* Keys drawn evenly from the faces of all ranks, ascending. They cut the skew line into stretches
+ * with like numbers of faces, one for each rank. */
+typedef struct {
+  int ranks;
+  int64_t count;
+  double *key;
+} sample;
+
+static uw_status take_sample(MPI_Comm comm, int64_t count, const open_face *faces, uw_pool *pool,
+                             sample *s, uw_error *error) {
+  MPI_Comm_size(comm, &s->ranks);
+  int64_t total, drawn = 0;
+  MPI_Allreduce(&count, &total, 1, MPI_INT64_T, MPI_SUM, comm);
+  const int64_t stride = total / s->ranks / SAMPLES_PER_RANK + 1;
+  double *own = UW_NEW(pool, double, count / stride + 1);
+  UW_TRY(uw_agree_allocated(comm, pool, error));
+  for (int64_t k = 0; k < count; k += stride) own[drawn++] = faces[k].key;
+  void *all;
+  UW_TRY(uw_gather_all(comm, drawn, own, sizeof *own, pool, &all, &s->count, error));
+  qsort(all, s->count, sizeof *own, by_value);
+  s->key = all;
+  return UW_OK;
+}
+
+static int rank_at(const sample *s, double key) {
+  int64_t low = 0, high = s->count;
+  while (low < high) {
+    const int64_t middle = (low + high) / 2;
+    if (s->key[middle] < key)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return (int)(low * s->ranks / (s->count + 1));
+}
+
+/* A face goes to each rank whose stretch lies within its tolerance below its key. So two that
+ * coincide meet on the rank of the lower key. */
+static uw_status spread(MPI_Comm comm, int64_t count, const open_face *faces, uw_pool *pool,
+                        uw_inbox *mine, uw_error *error) {
+  UW_SCRATCH(scratch);
+  sample s;
+  UW_TRY(take_sample(comm, count, faces, &scratch, &s, error));
+  int64_t copies = 0;
+  for (const open_face *f = faces; f < faces + count; f++)
+    copies += rank_at(&s, f->key) - rank_at(&s, f->key - f->tolerance) + 1;
+  open_face *copy = UW_NEW(&scratch, open_face, copies);
+  int *destination = UW_NEW(&scratch, int, copies);
+  UW_TRY(uw_agree_allocated(comm, &scratch, error));
+  copies = 0;
+  for (const open_face *f = faces; f < faces + count; f++)
+    for (int r = rank_at(&s, f->key - f->tolerance), last = rank_at(&s, f->key); r <= last; r++) {
+      copy[copies] = *f;
+      destination[copies++] = r;
+    }
+  return uw_exchange(comm, copies, destination, copy, sizeof *copy, pool, mine, error);
+}
+
 static uw_status join(MPI_Comm comm, uw_grid *slice, const uw_census *census, int64_t *merged,
                       uw_error *error) {
   UW_SCRATCH(scratch);
   uw_lookup at;
   open_face *open = UW_NEW(&scratch, open_face, census->count);
-  const int *root = UW_NEW(&scratch, int, census->count);
   UW_TRY(uw_census_corners(comm, slice, census, &scratch, &at, error));
   int64_t count = 0;
   for (int64_t k = 0; k < census->count; k++) {
@@ -103,13 +165,13 @@ static uw_status join(MPI_Comm comm, uw_grid *slice, const uw_census *census, in
         (face->marker < 0 || slice->markers[face->marker].kind == UW_POSSIBLE_SEAM))
       open[count++] = describe(slice->dim, face, at.slot + 4 * k, at.values);
   }
-  uw_inbox all;
-  UW_TRY(uw_exchange(comm, count, root, open, sizeof *open, &scratch, &all, error));
+  uw_inbox mine;
+  UW_TRY(spread(comm, count, open, &scratch, &mine, error));
   uw_pool_release(&scratch, open);
-  uw_point_pair *pairs = UW_NEW(&scratch, uw_point_pair, 2 * all.count + 4);
+  uw_point_pair *pairs = UW_NEW(&scratch, uw_point_pair, 2 * mine.count + 4);
   UW_TRY(uw_agree_allocated(comm, &scratch, error));
-  count = match(all.count, all.items, pairs);
-  uw_pool_release(&scratch, all.items);
+  count = match(mine.count, mine.items, pairs);
+  uw_pool_release(&scratch, mine.items);
   return uw_repair_merge(comm, slice, count, pairs, merged, error);
 }
 

@@ -13,8 +13,9 @@ typedef struct {
  * which stays, or -1 if no element uses it. Renumbers the points that stay, in their order. */
 uw_status uw_repair_renumber(MPI_Comm comm, uw_grid *slice, const int64_t *target, uw_error *error);
 
-/* Merges the points that any rank pairs, each group into its lowest, and counts those that go. */
-uw_status uw_repair_merge(MPI_Comm comm, uw_grid *slice, int64_t count, const uw_point_pair *pairs,
+/* Merges the points that any rank pairs, each group into its lowest, and counts those that go.
+ * Overwrites the pairs. */
+uw_status uw_repair_merge(MPI_Comm comm, uw_grid *slice, int64_t count, uw_point_pair *pairs,
                           int64_t *merged, uw_error *error);
 
 uw_status uw_repair_collapse(MPI_Comm comm, uw_grid *slice, int64_t *merged, uw_error *error);
