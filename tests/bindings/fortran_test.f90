@@ -32,6 +32,13 @@ contains
     multiply = merge(1, 0, broken)
   end function
 
+  integer function stop_at_once(system, iteration, residual)
+    integer, intent(in) :: system, iteration
+    real(real64), intent(in) :: residual
+    call expect(system == 1 .and. iteration >= 0 .and. residual >= 0, "the monitor's arguments")
+    stop_at_once = 1
+  end function
+
   subroutine expect(condition, what)
     logical, intent(in) :: condition
     character(*), intent(in) :: what
@@ -49,7 +56,19 @@ program fortran_test
   type(uw_solver) :: solver
   type(uw_result) :: results(2)
   real(real64) :: exact(2*rows, 2), b(2*rows, 2), x(2*rows, 2)
+  type(uw_option_info), allocatable :: options(:)
+  character(:), allocatable :: message
   integer :: provided, rank, status, k
+
+  call uw_options(options)
+  call expect(any([(options(k)%key == "tolerance", k=1, size(options))]), "options")
+  do k = 1, size(options)
+    call uw_option_check(options(k)%key, options(k)%initial, message, status)
+    call expect(status == UW_OK .and. len(options(k)%help) > 0, options(k)%key)
+  end do
+  call uw_option_check("restart", "many", message, status)
+  call expect(status == UW_ERROR_INPUT .and. index(message, "many") > 0, "option_check")
+  call expect(uw_status_name(status) /= uw_status_name(UW_OK), "status_name")
 
   call MPI_Init_thread(MPI_THREAD_FUNNELED, provided, status)
   call MPI_Comm_rank(MPI_COMM_WORLD, rank, status)
@@ -81,6 +100,12 @@ program fortran_test
 
   x = 0
   call solver%set_product(multiply, status)
+  call solver%set_monitor(stop_at_once)
+  call solver%apply(b, x, results(1), status)
+  call expect(status == UW_OK .and. results(1)%reason == UW_REASON_INTERRUPTED, "monitor")
+
+  x = 0
+  call solver%set_monitor()
   call solver%apply_many(b, x, results, status)
   call expect(status == UW_OK .and. all(results%converged == 1), "apply_many")
   call expect(maxval(abs(x - exact)) < 1e-8, "solutions")

@@ -64,6 +64,11 @@ class Installed(unittest.TestCase):
         self.assertIn("uw_solver_apply", linear)
         self.assertLessEqual(linear, declared)
 
+    def test_the_fortran_module_binds_the_whole_linear_library(self):
+        module = (self.prefix / "include/upwash/upwash.f90").read_text()
+        bound = set(re.findall(r'name="(uw_\w+)"', module)) | {"uw_solver_create"}
+        self.assertEqual(symbols("-D", self.lib / "libupwash.so"), bound)
+
     def test_the_static_libraries_keep_to_the_prefix(self):
         for name in ("libupwash.a", "libupwash_case.a"):
             found = symbols(self.lib / name)

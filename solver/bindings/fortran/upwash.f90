@@ -6,24 +6,43 @@ module upwash
   use, intrinsic :: iso_c_binding
   implicit none
   private
-  public :: uw_solver, uw_result, uw_product, uw_version, uw_reason_name
+  public :: uw_solver, uw_result, uw_product, uw_monitor, uw_option_info
+  public :: uw_version, uw_status_name, uw_reason_name, uw_options, uw_option_check
 
   integer, parameter, public :: UW_OK = 0, UW_ERROR_INPUT = 1, UW_ERROR_MEMORY = 2, &
     UW_ERROR_WRITE = 3, UW_ERROR_CALLBACK = 4, UW_ERROR_NUMERIC = 5, UW_ERROR_EXTERNAL = 6
+  integer, parameter, public :: UW_REASON_TOLERANCE = 0, UW_REASON_ITERATIONS = 1, &
+    UW_REASON_STAGNATION = 2, UW_REASON_BREAKDOWN = 3, UW_REASON_NOT_FINITE = 4, &
+    UW_REASON_PRECONDITIONER = 5, UW_REASON_INTERRUPTED = 6
 
   type, bind(c) :: uw_result
     integer(c_int) :: converged, reason, iterations
     real(c_double) :: residual, seconds
   end type
 
-  ! Collective. Sets y = A x on this rank's rows, and returns 0 on success.
+  ! `choices` is empty for a number.
+  type :: uw_option_info
+    character(:), allocatable :: key, initial, choices, help
+  end type
+
   abstract interface
+    ! Collective. Sets y = A x on this rank's rows, and returns 0 on success.
     integer function uw_product(x, y)
       import :: c_double
       real(c_double), intent(in) :: x(:)
       real(c_double), intent(out) :: y(:)
     end function
+    ! Called after each iteration. Anything but 0, the same on all ranks, interrupts the solve.
+    integer function uw_monitor(system, iteration, residual)
+      import :: c_double
+      integer, intent(in) :: system, iteration
+      real(c_double), intent(in) :: residual
+    end function
   end interface
+
+  type, bind(c) :: c_option_info
+    type(c_ptr) :: key, initial, choices, help
+  end type
 
   type, bind(c) :: c_matrix
     integer(c_int) :: block
@@ -42,6 +61,7 @@ module upwash
   type :: operator_state
     type(matrix_copy) :: matrix
     procedure(uw_product), pointer, nopass :: product => null()
+    procedure(uw_monitor), pointer, nopass :: monitor => null()
     integer :: unknowns = 0
   end type
 
@@ -51,7 +71,7 @@ module upwash
     type(operator_state), pointer :: state => null()
   contains
     procedure :: create, destroy, error, notes, set_option, set_lines, setup, refresh
-    procedure :: set_matrix, set_product, apply, apply_many, precondition
+    procedure :: set_matrix, set_product, set_monitor, apply, apply_many, precondition
   end type
 
   abstract interface
@@ -64,13 +84,20 @@ module upwash
       import
       type(c_ptr), value :: solver
     end function
+    type(c_ptr) function c_looks_up(number) bind(c)
+      import
+      integer(c_int), value :: number
+    end function
   end interface
 
+  ! Call each of these from one place only: at a second, gfortran 12 forgets `value`.
   procedure(c_takes_matrix), bind(c, name="uw_solver_setup") :: c_setup
   procedure(c_takes_matrix), bind(c, name="uw_solver_refresh") :: c_refresh
   procedure(c_takes_matrix), bind(c, name="uw_solver_set_matrix") :: c_set_matrix
   procedure(c_gives_text), bind(c, name="uw_solver_error") :: c_error
   procedure(c_gives_text), bind(c, name="uw_solver_notes") :: c_notes
+  procedure(c_looks_up), bind(c, name="uw_status_name") :: c_status_name
+  procedure(c_looks_up), bind(c, name="uw_reason_name") :: c_reason_name
 
   interface
     integer(c_int) function c_create(comm, solver) bind(c, name="uw_solver_create_fortran")
@@ -99,6 +126,11 @@ module upwash
       type(c_ptr), value :: solver, context
       type(c_funptr), value :: product
     end function
+    subroutine c_set_monitor(solver, monitor, context) bind(c, name="uw_solver_set_monitor")
+      import
+      type(c_ptr), value :: solver, context
+      type(c_funptr), value :: monitor
+    end subroutine
     integer(c_int) function c_apply(solver, b, x, result) bind(c, name="uw_solver_apply")
       import
       type(c_ptr), value :: solver
@@ -123,9 +155,15 @@ module upwash
     type(c_ptr) function c_version() bind(c, name="uw_version")
       import
     end function
-    type(c_ptr) function c_reason_name(reason) bind(c, name="uw_reason_name")
+    type(c_ptr) function c_option_at(number) bind(c, name="uw_option_at")
       import
-      integer(c_int), value :: reason
+      integer(c_int), value :: number
+    end function
+    integer(c_int) function c_option_check(key, text, message, room) bind(c, name="uw_option_check")
+      import
+      character(kind=c_char), intent(in) :: key(*), text(*)
+      type(c_ptr), value :: message
+      integer(c_size_t), value :: room
     end function
     integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
       import
@@ -140,6 +178,10 @@ contains
     character(:), allocatable :: text
     character(kind=c_char), pointer :: letters(:)
     integer :: k
+    if (.not. c_associated(address)) then
+      text = ""
+      return
+    end if
     call c_f_pointer(address, letters, [c_strlen(address)])
     allocate (character(size(letters)) :: text)
     do k = 1, size(letters)
@@ -157,6 +199,41 @@ contains
     character(:), allocatable :: text
     text = from_c(c_reason_name(reason))
   end function
+
+  function uw_status_name(status) result(text)
+    integer, intent(in) :: status
+    character(:), allocatable :: text
+    text = from_c(c_status_name(status))
+  end function
+
+  subroutine uw_options(options)
+    type(uw_option_info), allocatable, intent(out) :: options(:)
+    type(c_option_info), pointer :: info
+    integer :: count, k
+    count = 0
+    do while (c_associated(c_option_at(count)))
+      count = count + 1
+    end do
+    allocate (options(count))
+    do k = 1, count
+      call c_f_pointer(c_option_at(k - 1), info)
+      options(k)%key = from_c(info%key)
+      options(k)%initial = from_c(info%initial)
+      options(k)%choices = from_c(info%choices)
+      options(k)%help = from_c(info%help)
+    end do
+  end subroutine
+
+  subroutine uw_option_check(key, text, message, status)
+    character(*), intent(in) :: key, text
+    character(:), allocatable, intent(out) :: message
+    integer, intent(out) :: status
+    character(kind=c_char), target :: letters(1024)
+    letters(1) = c_null_char
+    status = c_option_check(trim(key)//c_null_char, trim(text)//c_null_char, c_loc(letters), &
+                            size(letters, kind=c_size_t))
+    message = from_c(c_loc(letters))
+  end subroutine
 
   ! Arrays whose sizes disagree, or that cannot be copied, give a view of block size 0 and no
   ! rows. The library then refuses it on every rank.
@@ -278,6 +355,27 @@ contains
     integer, intent(out) :: status
     self%state%product => product
     status = c_set_product(self%handle, c_funloc(call_product), c_loc(self%state))
+  end subroutine
+
+  integer(c_int) function call_monitor(context, system, iteration, residual) bind(c, name="")
+    type(c_ptr), value :: context
+    integer(c_int), value :: system, iteration
+    real(c_double), value :: residual
+    type(operator_state), pointer :: state
+    call c_f_pointer(context, state)
+    call_monitor = state%monitor(system + 1, iteration, residual)
+  end function
+
+  ! Without an argument it removes the monitor.
+  subroutine set_monitor(self, monitor)
+    class(uw_solver), intent(inout) :: self
+    procedure(uw_monitor), optional :: monitor
+    if (present(monitor)) then
+      self%state%monitor => monitor
+      call c_set_monitor(self%handle, c_funloc(call_monitor), c_loc(self%state))
+    else
+      call c_set_monitor(self%handle, c_null_funptr, c_null_ptr)
+    end if
   end subroutine
 
   subroutine apply(self, b, x, result, status)
