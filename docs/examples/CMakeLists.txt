@@ -19,6 +19,14 @@ target_link_libraries(assembled PRIVATE Upwash::upwash m)
 add_executable(matrix_free matrix_free.c)
 target_link_libraries(matrix_free PRIVATE Upwash::upwash_static)
 
+# `cmake --build build --target airfoil` takes an airfoil to its gradients, in build/results.
+if(TARGET Upwash::program)
+  configure_file(airfoil.ini airfoil.ini COPYONLY)
+  add_custom_target(airfoil
+    COMMAND Upwash::program mesh airfoil naca0012 --inviscid --points 800 --out airfoil.su2
+    COMMAND Upwash::program run airfoil.ini)
+endif()
+
 include(CheckLanguage)
 check_language(Fortran)
 if(CMAKE_Fortran_COMPILER)

@@ -80,13 +80,18 @@ class Installed(unittest.TestCase):
         self.assertRegex(header, r"SONAME +libupwash\.so\.\d")
         self.assertNotRegex(header, r"NEEDED +lib(cgns|z\.|inih|jansson)")
 
-    def test_the_examples_build_with_cmake_and_run(self):
+    def test_the_examples_run_and_the_program_takes_an_airfoil_to_its_gradients(self):
         folder = self.folder / "examples"
         configure_examples(self.examples, folder, f"-DCMAKE_PREFIX_PATH={self.prefix}")
         run(CMAKE, "--build", folder)
         for name in ["assembled", "matrix_free"] + ["fortran"] * bool(shutil.which("gfortran")):
             for ranks in (1, 3):
                 self.assertIn("tolerance after", run(folder / name, ranks=ranks))
+        run(CMAKE, "--build", folder, "--target", "airfoil")
+        summary = json.loads((folder / "results/summary.json").read_text())
+        # Lift is nearly linear in the angle, and zero at zero.
+        slope = summary["adjoint"]["lift"]["gradient"]["alpha"]
+        self.assertAlmostEqual(2 * slope / summary["functions"]["lift"], 1, delta=0.05)
 
     def test_an_example_builds_with_pkg_config(self):
         for static in (False, True):
@@ -115,19 +120,6 @@ class Installed(unittest.TestCase):
         self.assertIn("topology", commands)
         for command in commands:
             self.assertRegex(page, rf'(?m)^\.B[IR]? (.*")?{command}\b')
-
-    def test_the_program_takes_an_airfoil_to_its_gradients(self):
-        upwash = self.prefix / "bin/upwash"
-        run(upwash, "mesh", "airfoil", "naca0012", "--inviscid", "--points", "800",
-            "--out", "airfoil.su2", cwd=self.folder)
-        (self.folder / "case.ini").write_text(
-            "[mesh]\nfile = airfoil.su2\n[flow]\nmodel = euler\nmach = 0.5\nalpha = 2\n"
-            "[adjoint]\nfunctions = lift\n")
-        run(upwash, "run", "case.ini", cwd=self.folder)
-        summary = json.loads((self.folder / "results/summary.json").read_text())
-        # Lift is nearly linear in the angle, and zero at zero.
-        slope = summary["adjoint"]["lift"]["gradient"]["alpha"]
-        self.assertAlmostEqual(2 * slope / summary["functions"]["lift"], 1, delta=0.05)
 
 
 @unittest.skipUnless((SOURCE / ".git").exists(), "the source is not a git checkout")
