@@ -77,7 +77,7 @@ static uw_status cut_serial(const scotch_graph *s, int parts, uw_error *error) {
                      SCOTCH_graphBuild(&graph, 0, s->vertices, s->start, NULL, s->vertex_weight,
                                        NULL, s->arcs, s->neighbour, s->edge_weight) ||
                      SCOTCH_contextBindGraph(&context, &graph, &bound) ||
-                     SCOTCH_stratGraphMapBuild(&strategy, SCOTCH_STRATDEFAULT, parts, imbalance) ||
+                     SCOTCH_stratGraphMapBuild(&strategy, SCOTCH_STRATBALANCE, parts, imbalance) ||
                      SCOTCH_graphPart(&bound, parts, &strategy, s->part);
   SCOTCH_stratExit(&strategy);
   SCOTCH_graphExit(&bound);
@@ -144,7 +144,7 @@ static uw_status cut_with_ptscotch(MPI_Comm comm, const scotch_graph *s, int par
   SCOTCH_stratInit(&strategy);
   const int unready =
       make_repeatable(&context) ||
-      SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATDEFAULT, ranks, parts, imbalance);
+      SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATBALANCE, ranks, parts, imbalance);
   uw_status status = uw_agree(comm, outcome(unready, error), error);
   if (status == UW_OK)
     status = outcome(SCOTCH_dgraphBuild(&graph, 0, s->vertices, s->vertices, s->start, NULL,
