@@ -9,9 +9,10 @@
 #include <stdio.h>
 
 typedef struct {
-  int dim, block;
+  int dim, block, ranks;
+  bool upwind;
   double points, edges, cell_nodes;
-  double surplus;  /* points that ranks repeat from their neighbours, as a share of all */
+  double ghosts;   /* points that ranks repeat from their neighbours */
   double baseline; /* bytes that the ranks hold already */
 } problem;
 
@@ -19,6 +20,10 @@ typedef struct {
 static const double edges_per_cell[UW_SHAPE_COUNT] = {
     [UW_TRIANGLE] = 1.5, [UW_QUADRILATERAL] = 2, [UW_TETRAHEDRON] = 7.0 / 6,
     [UW_PYRAMID] = 1.8,  [UW_PRISM] = 2,         [UW_HEXAHEDRON] = 3};
+
+/* A subdomain's surface over that of a cube with as many points. The partition is weighted by
+ * coupling, and so does not seek the least surface. */
+static const double roughness = 1.6;
 
 static problem measure(const uw_case *c, const uw_grid *slice) {
   enum { POINTS, EDGES, NODES, BASELINE, COUNT };
@@ -36,17 +41,22 @@ static problem measure(const uw_case *c, const uw_grid *slice) {
   const double side = pow(fmax(sum[POINTS], 1) / ranks, 1.0 / dim);
   return (problem){.dim = dim,
                    .block = dim + 2 + (c->settings.conditions.model >= UW_SA),
+                   .ranks = ranks,
+                   .upwind = c->settings.conditions.scheme != UW_JST,
                    .points = sum[POINTS],
                    .edges = sum[EDGES],
                    .cell_nodes = sum[NODES],
-                   .surplus = 2 * dim * (1 - pow(ranks, -1.0 / dim)) / side,
+                   .ghosts =
+                       roughness * sum[POINTS] * 2 * dim * (1 - pow(ranks, -1.0 / dim)) / side,
                    .baseline = sum[BASELINE]};
 }
 
 /* The domain, its metrics, the flow's records and the state. */
 static double held_throughout(const problem *p) {
-  const double per_point = 330 + 32 * p->dim + 32 * p->block, per_edge = 90 + 8 * p->dim;
-  return per_point * p->points + per_edge * p->edges + 4 * p->cell_nodes;
+  const double per_point = 370 + 32 * p->dim + 32 * p->block + p->upwind * 64 * p->dim;
+  const double per_edge = 90 + 8 * p->dim + p->upwind * 64;
+  return (per_point + (per_edge * p->edges + 4 * p->cell_nodes) / fmax(p->points, 1)) *
+         (p->points + p->ghosts);
 }
 
 static double compact_entries(const problem *p) {
@@ -59,36 +69,42 @@ static double full_entries(const problem *p) {
   return p->dim == 2 ? 6 * p->edges + p->points : 10 * p->edges - 5 * p->points;
 }
 
+/* A rank also holds what it adds to its ghosts' rows, which is about a quarter of each. */
 static double matrix_bytes(const problem *p, double entries) {
-  return entries * (8.0 * p->block * p->block + 12);
+  return entries * (8.0 * p->block * p->block + 12) * (1 + 0.25 * p->ghosts / fmax(p->points, 1));
 }
 
 static double vector_bytes(const problem *p, double count) {
   return count * 8 * p->block * p->points;
 }
 
-static double solver_bytes(const problem *p, const uw_solver *solver, int right_hand_sides,
-                           double a_entries) {
-  return uw_solver_estimate(solver, (uw_problem_size){.block = p->block,
-                                                      .rows = (int64_t)p->points,
-                                                      .a1_entries = (int64_t)compact_entries(p),
-                                                      .a_entries = (int64_t)a_entries,
-                                                      .right_hand_sides = right_hand_sides});
+static uw_solver_bytes solver_bytes(const problem *p, const uw_solver *solver, int right_hand_sides,
+                                    double a_entries) {
+  return uw_linear_bytes(&solver->options,
+                         (uw_problem_size){.block = p->block,
+                                           .rows = (int64_t)p->points,
+                                           .a1_entries = (int64_t)compact_entries(p),
+                                           .a_entries = (int64_t)a_entries,
+                                           .right_hand_sides = right_hand_sides,
+                                           .ghosts = (int64_t)p->ghosts});
 }
 
+/* The peak is in a refresh, when the Krylov basis exists already. */
 static double flow_bytes(const problem *p, const uw_solver *solver) {
-  return vector_bytes(p, 7) + matrix_bytes(p, compact_entries(p)) + solver_bytes(p, solver, 1, 0);
+  const uw_solver_bytes linear = solver_bytes(p, solver, 1, 0);
+  return vector_bytes(p, 7) + matrix_bytes(p, compact_entries(p)) + linear.preconditioner +
+         linear.factoring + linear.solving;
 }
 
-/* A1 is freed after the set-up, before the Krylov bases are first touched. */
+/* A1 is freed after the set-up, before A and the Krylov bases are made. */
 static double adjoint_bytes(const uw_settings *s, const problem *p, const uw_solver *solver,
                             int functions) {
   const double compact = matrix_bytes(p, compact_entries(p));
   const double full = s->storage == UW_STORAGE_FULL ? full_entries(p) : 0;
   const double stored = s->storage == UW_STORAGE_NEAREST ? compact : matrix_bytes(p, full);
-  const double own = 200 * p->points + vector_bytes(p, 2 * functions);
-  return own + fmax(compact + solver_bytes(p, solver, 0, 0),
-                    stored + solver_bytes(p, solver, functions, full));
+  const double own = 256 * p->points + vector_bytes(p, 2 * functions);
+  const uw_solver_bytes linear = solver_bytes(p, solver, functions, full);
+  return linear.preconditioner + fmax(compact + linear.factoring, own + stored + linear.solving);
 }
 
 /* The complex step has records of twice the size. */
@@ -139,14 +155,12 @@ static double largest_solve(const uw_settings *s, uw_purpose purpose, const prob
   }
 }
 
-/* What a rank loses by rounding arrays up to huge pages, in a fit to runs of 2 to 600 MB a rank.
- * Each AMG level has arrays of its own, so relaxation alone loses less. */
-static double rounding_bytes(const uw_case *c, const uw_settings *s, double bytes) {
-  int ranks;
-  MPI_Comm_size(c->comm, &ranks);
-  const bool derivatives = c->purpose != UW_FOR_FLOW;
-  const bool amg = s->flow_solver == UW_NEWTON || (derivatives && s->adjoint_solver == UW_AMG);
-  return ranks * ((derivatives ? 7e6 : 3e6) + (amg ? 3400 : 1000) * sqrt(bytes / ranks));
+/* What the ranks hold beyond their arrays: code, MPI's buffers, and the unused parts of huge pages,
+ * which each AMG level has of its own. It is a fit to runs of 6 to 1000 MB a rank. */
+static double slack_bytes(const uw_settings *s, uw_purpose purpose, int ranks, double arrays) {
+  const bool amg =
+      s->flow_solver == UW_NEWTON || (purpose != UW_FOR_FLOW && s->adjoint_solver == UW_AMG);
+  return ranks * (3e6 + (amg ? 2100 : 1000) * sqrt(arrays / ranks));
 }
 
 static double predict(const uw_case *c, const uw_settings *s, const problem *p,
@@ -155,23 +169,22 @@ static double predict(const uw_case *c, const uw_settings *s, const problem *p,
   const bool moved = s->shape_values.count || s->twist.count || s->displacements;
   double held = held_throughout(p);
   if (moved || (!c->one_design && s->ffd)) held += deformation_bytes(p);
-  if (!c->one_design) held += solver_bytes(p, solver, 0, 0);
-  const double arrays = (1 + p->surplus) * (held + largest_solve(s, c->purpose, p, solver));
-  return p->baseline + arrays + rounding_bytes(c, s, arrays);
+  if (!c->one_design) held += solver_bytes(p, solver, 0, 0).preconditioner;
+  const double arrays = held + largest_solve(s, c->purpose, p, solver);
+  return p->baseline + arrays + slack_bytes(s, c->purpose, p->ranks, arrays);
 }
 
 /* What the whole run may take, if each rank is to have the same: the tightest node decides. */
 static uw_memory_room find_room(const uw_case *c, const problem *p) {
   MPI_Comm node;
-  int ranks, neighbours;
-  MPI_Comm_size(c->comm, &ranks);
+  int neighbours;
   MPI_Comm_split_type(c->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   MPI_Comm_size(node, &neighbours);
   MPI_Comm_free(&node);
   const bool stated = c->settings.memory_limit > 0;
   uw_memory_room room = stated ? (uw_memory_room){1e9 * c->settings.memory_limit, "memory.limit"}
                                : uw_memory_left("");
-  room.bytes = room.bytes * ranks / neighbours + (stated ? 0 : p->baseline);
+  room.bytes = room.bytes * p->ranks / neighbours + (stated ? 0 : p->baseline);
   MPI_Allreduce(MPI_IN_PLACE, &room.bytes, 1, MPI_DOUBLE, MPI_MIN, c->comm);
   return room;
 }

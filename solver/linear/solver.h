@@ -54,13 +54,18 @@ typedef struct {
   int64_t a1_entries; /* blocks */
   int64_t a_entries;  /* blocks, or 0 if A will be a product */
   int right_hand_sides;
+  int64_t ghosts; /* other ranks' rows that are coupled to these */
 } uw_problem_size;
 
-/* The bytes that the solver will hold with its present options, not counting the caller's arrays.
- */
-double uw_solver_estimate(const uw_solver *solver, uw_problem_size size);
+/* The bytes that a solver takes, not counting the caller's arrays. */
+typedef struct {
+  double preconditioner; /* from the set-up on */
+  double factoring;      /* besides, during a set-up or a refresh */
+  double solving;        /* besides, from the first solve on */
+} uw_solver_bytes;
+uw_solver_bytes uw_linear_bytes(const uw_linear_options *o, uw_problem_size size);
 
-/* Likewise for any options. */
+/* The most of those at one time, in a set-up and a solve. */
 double uw_linear_estimate(const uw_linear_options *o, uw_problem_size size);
 
 static inline uw_space_shape uw_linear_space_shape(const uw_linear_options *o) {

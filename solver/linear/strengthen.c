@@ -36,8 +36,9 @@ static uw_status calm_smoothers(uw_solver *s, uw_probe probe, bool *changed) {
 /* Whether the nodes have room for the growth from the options in force to these. */
 static bool fits(const uw_solver *s, const uw_linear_options *options) {
   const uw_distributed *d = &s->amg.levels[0].matrix;
-  const uw_problem_size size = {d->local.block, d->numbering.owned,
-                                d->local.pattern.start[d->numbering.owned], 0, s->gmres.count};
+  const uw_problem_size size = {
+      d->local.block, d->numbering.owned, d->local.pattern.start[d->numbering.owned], 0,
+      s->gmres.count, d->numbering.ghosts};
   double more = uw_linear_estimate(options, size) - uw_linear_estimate(&s->amg.options, size);
   MPI_Comm node;
   MPI_Comm_split_type(s->context.comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);

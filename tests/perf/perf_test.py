@@ -56,6 +56,14 @@ class Benchmarks(unittest.TestCase):
         self.assertEqual([row["converged"] and row["iterations"] > 10 for row in rows.values()],
                          [True] * 3)
 
+    def test_memory_is_compared_with_one_rank(self):
+        rows = self.perf("memory", CASE, "--command", "flow", "--ranks", "1", "2")
+        row = rows["airfoil-1500, flow on 2"]
+        self.assertLess(row["baseline_bytes"], row["largest_rank_memory_bytes"])
+        self.assertLess(row["largest_rank_memory_bytes"], row["peak_memory_bytes"])
+        self.assertGreater(row["predicted_memory_bytes"], 2 * row["baseline_bytes"])
+        self.assertRegex(self.printed, r"\| 1\.00 +\|")
+
     def test_scaling_runs_here_and_through_scripts(self):
         self.perf("model", "airfoil-1500", status=2)
         rows = self.perf("scaling", CASE, "--layouts", "1", "3x1")
