@@ -89,8 +89,8 @@ void uw_cli_clear_progress(uw_cli *cli);
 /* Collective. Prints the table of --profile. */
 void uw_cli_print_profile(uw_cli *cli);
 
-/* From now on SIGINT and SIGTERM only ask the command to stop. A further one, more than a second
- * later, ends the process. */
+/* From now on SIGINT, SIGTERM and SIGUSR1 only ask the command to stop. A further one, more than a
+ * second later, ends the process. */
 void uw_cli_catch_signals(void);
 
 /* Whether this rank has been asked to stop. */

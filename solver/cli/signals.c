@@ -1,4 +1,4 @@
-/* Turns SIGINT and SIGTERM into a request to save and stop. */
+/* Turns SIGINT, SIGTERM and SIGUSR1 into a request to save and stop. */
 #include "solver/cli/cli.h"
 
 #include <signal.h>
@@ -20,6 +20,8 @@ void uw_cli_catch_signals(void) {
   const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGTERM, &action, NULL);
+  /* mpirun passes this one on without killing its ranks a second later. */
+  sigaction(SIGUSR1, &action, NULL);
 }
 
 bool uw_cli_signalled(void) {

@@ -170,7 +170,7 @@ class Commands(CaseTest):
 
     def test_signals_save_and_stop(self):
         slow = ["--set", "linear.pre_sweeps=100", "--set", "linear.corrections=3"]
-        for number in (signal.SIGTERM, signal.SIGINT):
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1):
             process = self.start_until_saved(*slow)
             process.send_signal(number)
             self.assertEqual(process.wait(120), 1)
