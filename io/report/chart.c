@@ -56,7 +56,7 @@ static bool fit_axis(const uw_chart *chart, int k, axis *a) {
     low = fmax(low, lower - (upper - lower) / 2);
     high = fmin(high, upper + (upper - lower) / 2);
   }
-  *a = round_axis(low, high, k == 1 && chart->logarithmic ? 1 : 0);
+  *a = round_axis(low, high, (k == 0 ? chart->counted : chart->logarithmic) ? 1 : 0);
   if (a->high <= a->low) a->high = a->low + a->step;
   a->from = k == 0 ? LEFT : chart->downward ? TOP : BOTTOM;
   a->to = k == 0 ? RIGHT : chart->downward ? BOTTOM : TOP;

@@ -16,6 +16,7 @@ typedef struct {
   const char *title, *x_label;
   bool logarithmic, downward; /* the y axis */
   bool trimmed;               /* the y range leaves out a few extreme values */
+  bool counted;               /* x takes whole numbers only */
   int count;
   uw_series series[UW_CHART_SERIES];
 } uw_chart;

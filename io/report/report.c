@@ -127,7 +127,7 @@ static void print_gradient_lists(page *p) {
       const json_t *values = json_object_get(json_object_get(solve, "gradient"), variable);
       char title[96];
       snprintf(title, sizeof title, "Gradient of %s by %s", function, variable);
-      uw_chart chart = {.title = title, .x_label = "variable", .count = 1};
+      uw_chart chart = {.title = title, .x_label = "variable", .counted = true, .count = 1};
       uw_series *stems = chart.series;
       stems->xy = uw_pool_alloc(&p->pool, 3 * json_array_size(values), sizeof *stems->xy);
       for (size_t k = 0; stems->xy && k < json_array_size(values); k++) {
@@ -183,6 +183,7 @@ static void print_solve(page *p, const char *phase, const char *name, const json
 /* One series for each name among the rows of a phase. */
 static void print_history(page *p, const uw_history *history, const char *phase, int column,
                           uw_chart chart) {
+  chart.counted = true;
   for (const uw_history_row *row = history->rows; row < history->rows + history->count; row++) {
     if (strcmp(row->phase, phase) != 0) continue;
     uw_series *series = chart.series;
@@ -225,7 +226,13 @@ static void print_surface(page *p, const uw_surface *surface) {
   if (surface->grid.points == 0) return;
   const int up = strcmp(text_of(p, p->settings, "reference.up"), "z") == 0 ? 2 : 1;
   const uw_point_field *cp = uw_surface_field(surface, "cp");
-  uw_output_print(p->out, "<h2>On the walls</h2>\n<div class=\"figures\">\n");
+  uw_output_print(p->out, "<h2>On the walls</h2>\n");
+  if (surface->grid.dim == 3)
+    uw_output_print(p->out,
+                    "<p class=\"soft\">In the maps of both sides x runs down and %c to the right. "
+                    "Values beyond a scale take its last colour.</p>\n",
+                    "xyz"[3 - up]);
+  uw_output_print(p->out, "<div class=\"figures\">\n");
   if (surface->grid.dim == 3) uw_print_wall_map(p->out, surface, cp, up, "Cp", 0.98);
   uw_print_wall_chart(p->out, surface, cp, up, "Pressure, Cp", true, false);
   if (strcmp(text_of(p, p->settings, "flow.model"), "euler") != 0) {
