@@ -101,8 +101,3 @@ bool uw_parse_real(const char *text, double *value) {
   const char *end = uw_scan_real(text, true, value);
   return end && !*end;
 }
-
-bool uw_parse_integer(const char *text, int64_t *value) {
-  const char *end = uw_scan_integer(text, value);
-  return end && !*end;
-}

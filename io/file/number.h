@@ -11,8 +11,7 @@
 const char *uw_scan_real(const char *text, bool comma, double *value);
 const char *uw_scan_integer(const char *text, int64_t *value);
 
-/* True if the whole of `text` is one number. A real may have a decimal comma. */
+/* True if the whole of `text` is one number, which may have a decimal comma. */
 bool uw_parse_real(const char *text, double *value);
-bool uw_parse_integer(const char *text, int64_t *value);
 
 #endif

@@ -31,9 +31,9 @@ static uw_status read_station(uw_input *in, const char *name, const char *folder
   uw_section *section = UW_NEW(pool, uw_section, 1);
   *station = (uw_station){.section = section};
   UW_TRY(uw_pool_check(pool, in->error));
-  UW_TRY(uw_field_real(in, "x", &station->origin.v[0]));
-  UW_TRY(uw_field_real(in, "y", &station->origin.v[1]));
-  UW_TRY(uw_field_real(in, "z", &station->origin.v[2]));
+  UW_TRY(uw_field_real(in, "x", &station->origin.x));
+  UW_TRY(uw_field_real(in, "y", &station->origin.y));
+  UW_TRY(uw_field_real(in, "z", &station->origin.z));
   UW_TRY(uw_field_real(in, "the chord", &station->chord));
   if (uw_has_field(in)) UW_TRY(uw_field_real(in, "the twist", &station->twist));
   UW_TRY(uw_end_record(in));

@@ -18,10 +18,13 @@ const uw_shape_info uw_shapes[UW_SHAPE_COUNT] = {
 };
 // clang-format on
 
-const int uw_mirror_order[UW_SHAPE_COUNT][8] = {
-    [UW_TRIANGLE] = {0, 2, 1},       [UW_QUADRILATERAL] = {0, 3, 2, 1},
-    [UW_TETRAHEDRON] = {0, 2, 1, 3}, [UW_PYRAMID] = {0, 3, 2, 1, 4},
-    [UW_PRISM] = {0, 2, 1, 3, 5, 4}, [UW_HEXAHEDRON] = {0, 3, 2, 1, 4, 7, 6, 5}};
+const int uw_mirror_order[UW_SHAPE_COUNT][8] = {[UW_LINE] = {1, 0},
+                                                [UW_TRIANGLE] = {0, 2, 1},
+                                                [UW_QUADRILATERAL] = {0, 3, 2, 1},
+                                                [UW_TETRAHEDRON] = {0, 2, 1, 3},
+                                                [UW_PYRAMID] = {0, 3, 2, 1, 4},
+                                                [UW_PRISM] = {0, 2, 1, 3, 5, 4},
+                                                [UW_HEXAHEDRON] = {0, 3, 2, 1, 4, 7, 6, 5}};
 
 const char *const uw_boundary_names[UW_BOUNDARY_COUNT] = {"unset",    "wall",  "slip",  "symmetry",
                                                           "farfield", "inlet", "outlet"};

@@ -29,6 +29,14 @@ static inline void uw_v3_add_to(int dim, double *array, int64_t index, uw_v3 a) 
   if (dim == 3) p[2] += a.z;
 }
 
+static inline double *uw_v3_part(uw_v3 *a, int axis) {
+  return axis == 0 ? &a->x : axis == 1 ? &a->y : &a->z;
+}
+
+static inline double uw_v3_at(uw_v3 a, int axis) {
+  return *uw_v3_part(&a, axis);
+}
+
 static inline uw_v3 uw_v3_add(uw_v3 a, uw_v3 b) {
   return (uw_v3){a.x + b.x, a.y + b.y, a.z + b.z};
 }
@@ -44,6 +52,11 @@ static inline uw_v3 uw_v3_scale(double s, uw_v3 a) {
 /* a + s b */
 static inline uw_v3 uw_v3_step(uw_v3 a, double s, uw_v3 b) {
   return uw_v3_add(a, uw_v3_scale(s, b));
+}
+
+/* From a at s = 0 to b at s = 1. */
+static inline uw_v3 uw_v3_blend(uw_v3 a, double s, uw_v3 b) {
+  return uw_v3_step(a, s, uw_v3_sub(b, a));
 }
 
 static inline double uw_v3_dot(uw_v3 a, uw_v3 b) {
@@ -64,6 +77,14 @@ static inline uw_v3 uw_v3_cross(uw_v3 a, uw_v3 b) {
 
 static inline double uw_v3_norm(uw_v3 a) {
   return sqrt(uw_v3_dot(a, a));
+}
+
+static inline double uw_v3_distance(uw_v3 a, uw_v3 b) {
+  return uw_v3_norm(uw_v3_sub(a, b));
+}
+
+static inline double uw_v3_angle(uw_v3 a, uw_v3 b) {
+  return atan2(uw_v3_norm(uw_v3_cross(a, b)), uw_v3_dot(a, b));
 }
 
 /* Zero stays zero. */

@@ -3,8 +3,8 @@
 #include "tests/generate/audit.h"
 #include "tests/support/harness.h"
 
-static uw_vec3 point_of(const uw_grid *grid, int64_t p) {
-  return (uw_vec3){{grid->x[2 * p], grid->x[2 * p + 1]}};
+static uw_v3 point_of(const uw_grid *grid, int64_t p) {
+  return (uw_v3){grid->x[2 * p], grid->x[2 * p + 1], 0};
 }
 
 /* The area inside the faces of a marker, negative if the flow is outside them. */
@@ -13,9 +13,9 @@ static double enclosed(const uw_grid *grid, int marker) {
   double sum = 0;
   for (int64_t f = 0; f < faces->count; f++)
     if (faces->marker[f] == marker)
-      sum += uw_vec3_cross(point_of(grid, faces->nodes[2 * f]),
-                           point_of(grid, faces->nodes[2 * f + 1]))
-                 .v[2];
+      sum +=
+          uw_v3_cross(point_of(grid, faces->nodes[2 * f]), point_of(grid, faces->nodes[2 * f + 1]))
+              .z;
   return sum / 2;
 }
 
@@ -46,14 +46,14 @@ START_TEST(the_first_layer_is_normal_and_as_high_as_asked) {
   const uw_elements *cells = &grid.elements[UW_QUADRILATERAL];
   int on_wall = 0;
   for (const int64_t *n = cells->nodes; n < cells->nodes + 4 * cells->count; n += 4) {
-    const uw_vec3 foot = point_of(&grid, n[0]), up = uw_vec3_sub(point_of(&grid, n[3]), foot);
-    if (foot.v[0] > 0.999 || uw_vec3_length(up) > 2.1e-6) continue;
+    const uw_v3 foot = point_of(&grid, n[0]), up = uw_v3_sub(point_of(&grid, n[3]), foot);
+    if (foot.x > 0.999 || uw_v3_norm(up) > 2.1e-6) continue;
     on_wall++;
-    ck_assert_double_eq_tol(uw_vec3_length(up), 2e-6, 1e-8);
-    const double x = 1.00893 * fmax(foot.v[0], 1e-20);
+    ck_assert_double_eq_tol(uw_v3_norm(up), 2e-6, 1e-8);
+    const double x = 1.00893 * fmax(foot.x, 1e-20);
     const double slope =
         0.6 * (0.14845 / sqrt(x) - 0.126 + x * (-0.7032 + x * (0.8529 - 0.406 * x)));
-    ck_assert_double_lt(uw_vec3_angle(up, (uw_vec3){{-slope, copysign(1, foot.v[1])}}), 0.02);
+    ck_assert_double_lt(uw_v3_angle(up, (uw_v3){-slope, copysign(1, foot.y), 0}), 0.02);
   }
   ck_assert_int_eq(on_wall, 99);
   double front = 0, height = 0;
@@ -72,13 +72,13 @@ START_TEST(a_five_digit_mean_line_has_its_published_camber) {
   UW_SCRATCH(pool);
   uw_section s;
   ck_ok(uw_section_naca("23012", true, &pool, &s, &error));
-  uw_vec3 crest = {{0}};
+  uw_v3 crest = {0};
   for (int k = 0; k < s.count / 2; k++) {
-    const uw_vec3 middle = uw_vec3_blend(s.point[k], 0.5, s.point[s.count - 1 - k]);
-    if (middle.v[1] > crest.v[1]) crest = middle;
+    const uw_v3 middle = uw_v3_blend(s.point[k], 0.5, s.point[s.count - 1 - k]);
+    if (middle.y > crest.y) crest = middle;
   }
-  ck_assert_double_eq_tol(crest.v[0], 0.15, 0.002);
-  ck_assert_double_eq_tol(crest.v[1], 0.0184, 1e-4);
+  ck_assert_double_eq_tol(crest.x, 0.15, 0.002);
+  ck_assert_double_eq_tol(crest.y, 0.0184, 1e-4);
 }
 END_TEST
 
@@ -87,13 +87,13 @@ START_TEST(corners_stay_and_a_drawn_base_goes) {
                           0, 0.25, 0.025, 0.5,   0.05, 0.75,  0.03, 1,     0.01, 1,      0};
   UW_SCRATCH(pool);
   uw_section s;
-  uw_vec3 x[41];
+  uw_v3 x[41];
   ck_ok(uw_section_fit(11, wedge, &pool, &s, &error));
   ck_assert_double_eq_tol(s.base, 0.02, 1e-15);
   ck_ok(uw_section_sample(&s, 20, 0.3, 0.3, x, &error));
   for (int k = 0; k <= 40; k++) {
-    const double half = fmin(0.1 * x[k].v[0], 0.09 - 0.08 * x[k].v[0]);
-    ck_assert_double_eq_tol(x[k].v[1], k < 20 ? half : -half, 1e-9);
+    const double half = fmin(0.1 * x[k].x, 0.09 - 0.08 * x[k].x);
+    ck_assert_double_eq_tol(x[k].y, k < 20 ? half : -half, 1e-9);
   }
 }
 END_TEST

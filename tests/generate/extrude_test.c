@@ -4,8 +4,8 @@
 #include "tests/generate/audit.h"
 #include "tests/support/harness.h"
 
-static uw_vec3 point_of(const uw_grid *grid, int64_t p) {
-  return (uw_vec3){{grid->x[3 * p], grid->x[3 * p + 1], grid->x[3 * p + 2]}};
+static uw_v3 point_of(const uw_grid *grid, int64_t p) {
+  return (uw_v3){grid->x[3 * p], grid->x[3 * p + 1], grid->x[3 * p + 2]};
 }
 
 enum { SIDE = 9 };
@@ -13,13 +13,13 @@ enum { SIDE = 9 };
 /* Two patches of a unit sphere with its poles on the x axis, which run opposite ways. Together they
  * cover `turn` radians from the plane y = 0. */
 static uw_status make_sphere(double turn, int stride, uw_pool *pool, uw_surface *surface) {
-  static uw_vec3 x[2][SIDE][SIDE];
+  static uw_v3 x[2][SIDE][SIDE];
   for (int k = 0; k < 2; k++)
     for (int j = 0; j < SIDE; j++)
       for (int i = 0; i < SIDE; i++) {
         const double a = M_PI * i / (SIDE - 1),
                      b = turn / 2 * (k ? 2 - j / (SIDE - 1.0) : j / (SIDE - 1.0));
-        x[k][j][i] = (uw_vec3){{cos(a), sin(a) * sin(b), sin(a) * cos(b)}};
+        x[k][j][i] = (uw_v3){cos(a), sin(a) * sin(b), sin(a) * cos(b)};
       }
   const uw_surface_patch patches[] = {{SIDE, SIDE, (double *)x[0]}, {SIDE, SIDE, (double *)x[1]}};
   return uw_join_patches(2, patches, stride, pool, surface, &error);
@@ -37,8 +37,8 @@ START_TEST(a_sphere_grows_into_spheres) {
   ck_assert_int_eq(grid.marker_count, 3 - whole);
   uw_audit(&grid);
   for (int32_t p = 0; p < surface.points; p++) {
-    ck_assert_double_eq_tol(uw_vec3_length(point_of(&grid, p + surface.points)), 1.0001, 1e-6);
-    ck_assert_double_eq_tol(uw_vec3_length(point_of(&grid, p + 20 * surface.points)), 31, 2);
+    ck_assert_double_eq_tol(uw_v3_norm(point_of(&grid, p + surface.points)), 1.0001, 1e-6);
+    ck_assert_double_eq_tol(uw_v3_norm(point_of(&grid, p + 20 * surface.points)), 31, 2);
   }
   uw_grid_free(&grid);
 }
@@ -56,12 +56,12 @@ START_TEST(a_junction_does_not_fold) {
       {1, 0.2, 0.8},      {1, 0.2, 1.1},       {1, 0.2, 1.5},      {1, 0.2, 1.9},
       {1, 0.2, 2.2},      {1, 0.2, 2.4},       {0.95, 0.19, 2.55}, {0.8, 0.16, 2.7},
       {0.6, 0.12, 2.8},   {0.3, 0.06, 2.87},   {0, 0, 2.9}};
-  uw_vec3 x[ROWS][AROUND];
+  uw_v3 x[ROWS][AROUND];
   for (int j = 0; j < ROWS; j++)
     for (int i = 0; i < AROUND; i++) {
       const double a = 2 * M_PI * i / (AROUND - 1);
       x[j][i] =
-          (uw_vec3){{rings[j][0] * cos(a) + 0.5 * rings[j][2], rings[j][2], rings[j][1] * sin(a)}};
+          (uw_v3){rings[j][0] * cos(a) + 0.5 * rings[j][2], rings[j][2], rings[j][1] * sin(a)};
     }
   UW_SCRATCH(pool);
   uw_surface surface;
@@ -100,9 +100,8 @@ START_TEST(wings_of_every_cell_style_are_sound) {
   uw_section root, tip;
   ck_ok(uw_section_naca("2414", _i % 2, &pool, &root, &error));
   ck_ok(uw_section_naca("0010", _i % 2, &pool, &tip, &error));
-  const uw_station stations[] = {{&root, {{0, 0, 0}}, 2, 3},
-                                 {&root, {{0.7, 1.3, 0.1}}, 1.2, 1},
-                                 {&tip, {{2, 4, 0.4}}, 0.6, -2}};
+  const uw_station stations[] = {
+      {&root, {0, 0, 0}, 2, 3}, {&root, {0.7, 1.3, 0.1}, 1.2, 1}, {&tip, {2, 4, 0.4}, 0.6, -2}};
   const uw_wing wing = {3, stations, .points = 6000, .layering.cells = _i % 5};
   ck_assert_double_eq_tol(uw_wing_planform(&wing).area, 4.51, 0.01);
   uw_grid grid;
@@ -113,7 +112,7 @@ START_TEST(wings_of_every_cell_style_are_sound) {
     ck_assert_int_eq(grid.elements[shape].count > 0, shapes[_i % 5] >> shape & 1);
   double nearest = INFINITY;
   for (int64_t p = 0; p < grid.points; p++)
-    nearest = fmin(nearest, uw_vec3_distance(point_of(&grid, p), stations[1].origin));
+    nearest = fmin(nearest, uw_v3_distance(point_of(&grid, p), stations[1].origin));
   ck_assert_double_lt(nearest, 0.005);
   uw_grid_free(&grid);
 }

@@ -40,8 +40,8 @@ START_TEST(numbers_in_other_spellings) {
                   good[k].text);
   for (size_t k = 0; k < sizeof bad / sizeof *bad; k++)
     ck_assert_msg(!uw_parse_real(bad[k], &value), "%s", bad[k]);
-  ck_assert(uw_parse_integer("-9223372036854775807", &whole) && whole == -INT64_MAX);
-  ck_assert(!uw_parse_integer("9223372036854775808", &whole));
+  ck_assert(uw_scan_integer("-9223372036854775807", &whole) && whole == -INT64_MAX);
+  ck_assert(!uw_scan_integer("9223372036854775808", &whole));
 }
 END_TEST
 

@@ -51,9 +51,8 @@ START_TEST(every_form_of_a_planform_gives_the_same) {
     ck_ok(uw_planform_read(save_text("planform", forms[f]), NULL, false, &pool, &wing, &error));
     ck_assert_msg(wing.station_count == 2, "%s", forms[f]);
     const uw_station root = wing.stations[0], tip = wing.stations[1];
-    ck_assert_msg(root.chord == 1 && root.twist == 2 && tip.origin.v[0] == 0.5 &&
-                      tip.origin.v[1] == 3 && tip.origin.v[2] == 0.1 && tip.chord == 0.5 &&
-                      tip.twist == 0,
+    ck_assert_msg(root.chord == 1 && root.twist == 2 && tip.origin.x == 0.5 && tip.origin.y == 3 &&
+                      tip.origin.z == 0.1 && tip.chord == 0.5 && tip.twist == 0,
                   "%s", forms[f]);
   }
 }

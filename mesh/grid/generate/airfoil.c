@@ -16,7 +16,7 @@ typedef struct {
   uw_airfoil options;
   int base;
   uw_front front;
-  uw_vec3 *x;      /* front.points per layer */
+  uw_v3 *x;        /* front.points per layer */
   double *heights; /* layers + 1 per point of the front */
   double *work;    /* for a distribution along or across the wake */
 } c_grid;
@@ -81,22 +81,22 @@ static void set_heights(const c_grid *c, int i, double first) {
 static void lay_wake(c_grid *c) {
   const uw_airfoil *o = &c->options;
   const uw_layering *l = &o->layering;
-  uw_vec3 *top = c->x + o->wake, *bottom = top + o->around;
-  const uw_vec3 upper = uw_vec3_sub(top[0], top[1]), lower = uw_vec3_sub(bottom[0], bottom[-1]);
-  const uw_vec3 bisector = uw_vec3_add(uw_vec3_unit(upper), uw_vec3_unit(lower));
-  const double leaving = atan2(bisector.v[1], bisector.v[0]), final = o->wake_angle * M_PI / 180;
+  uw_v3 *top = c->x + o->wake, *bottom = top + o->around;
+  const uw_v3 upper = uw_v3_sub(top[0], top[1]), lower = uw_v3_sub(bottom[0], bottom[-1]);
+  const uw_v3 bisector = uw_v3_add(uw_v3_unit(upper), uw_v3_unit(lower));
+  const double leaving = atan2(bisector.y, bisector.x), final = o->wake_angle * M_PI / 180;
   const double chord = c->section->chord;
   double *distance = c->work;
-  uw_space_outward(o->wake, uw_vec3_length(upper), chord, l->far_field, distance);
+  uw_space_outward(o->wake, uw_v3_norm(upper), chord, l->far_field, distance);
   for (int i = 1; i <= o->wake; i++) {
     const double angle =
         final + (leaving - final) / (1 + (distance[i - 1] + distance[i]) / (0.4 * chord));
-    const uw_vec3 along = {{cos(angle), sin(angle)}}, across = {{0, 1}};
-    const uw_vec3 step = uw_vec3_scale(distance[i] - distance[i - 1], along);
+    const uw_v3 along = {cos(angle), sin(angle), 0}, across = {0, 1, 0};
+    const uw_v3 step = uw_v3_scale(distance[i] - distance[i - 1], along);
     const double first = wake_spacing(c, distance[i]);
     const double widening = c->base / 2.0 * (first - wake_spacing(c, distance[i - 1]));
-    top[-i] = uw_vec3_step(uw_vec3_add(top[1 - i], step), widening, across);
-    bottom[i] = uw_vec3_step(uw_vec3_add(bottom[i - 1], step), -widening, across);
+    top[-i] = uw_v3_step(uw_v3_add(top[1 - i], step), widening, across);
+    bottom[i] = uw_v3_step(uw_v3_add(bottom[i - 1], step), -widening, across);
     set_heights(c, o->wake - i, first);
     set_heights(c, o->wake + o->around + i, first);
   }
@@ -118,18 +118,20 @@ static int64_t wake_number(const c_grid *c, int i, int j) {
 static uw_status add_points(const c_grid *c, uw_grid *grid, uw_error *error) {
   const int n = c->front.points;
   for (int i = 0; c->base > 0 && i <= c->options.wake; i++) {
-    const uw_vec3 top = c->x[i], bottom = c->x[n - 1 - i];
-    const double first = heights_at(c, i)[1] / uw_vec3_distance(top, bottom);
+    const uw_v3 top = c->x[i], bottom = c->x[n - 1 - i];
+    const double first = heights_at(c, i)[1] / uw_v3_distance(top, bottom);
     uw_space_between(c->base, first, first, c->work);
     for (int j = 1; j < c->base; j++) {
-      const uw_vec3 x = uw_vec3_blend(top, c->work[j], bottom);
-      UW_TRY(uw_grid_add_point(grid, x.v, error));
+      const uw_v3 x = uw_v3_blend(top, c->work[j], bottom);
+      UW_TRY(uw_grid_add_point(grid, (double[]){x.x, x.y}, error));
     }
   }
   for (int k = 0; k <= c->options.layering.layers; k++)
-    for (int i = 0; i < n; i++)
+    for (int i = 0; i < n; i++) {
+      const uw_v3 x = c->x[i + (size_t)k * n];
       if (point_number(c, i, k) == grid->points)
-        UW_TRY(uw_grid_add_point(grid, c->x[i + (size_t)k * n].v, error));
+        UW_TRY(uw_grid_add_point(grid, (double[]){x.x, x.y}, error));
+    }
   return UW_OK;
 }
 
@@ -167,7 +169,7 @@ static uw_status add_cells(const c_grid *c, uw_grid *grid, uw_error *error) {
 static uw_status build(void *context, double smoothing, uw_grid *grid, uw_error *error) {
   const c_grid *c = context;
   const uw_layering *l = &c->options.layering;
-  const uw_march_plan plan = {l->layers, c->heights, true, smoothing, INFINITY, {{0}}};
+  const uw_march_plan plan = {l->layers, c->heights, true, smoothing, INFINITY, {0, 0, 0}};
   UW_TRY(uw_march(&c->front, &plan, c->x, error));
   *grid = (uw_grid){.dim = 2};
   int marker;
@@ -190,7 +192,7 @@ uw_status uw_generate_airfoil(const uw_section *section, const uw_airfoil *airfo
   if (l->cells == UW_CELLS_PRISMS)
     return UW_FAIL(error, UW_ERROR_INPUT, "prisms need 3 dimensions");
   UW_TRY(uw_front_of_chain(o->around + 2 * o->wake + 1, &pool, &c.front, error));
-  c.x = UW_NEW(&pool, uw_vec3, c.front.points * (l->layers + 1L));
+  c.x = UW_NEW(&pool, uw_v3, c.front.points * (l->layers + 1L));
   c.heights = UW_NEW(&pool, double, c.front.points *(l->layers + 1L));
   c.work = UW_NEW(&pool, double, o->wake + 2 * l->layers + 3);
   UW_TRY(uw_pool_check(&pool, error));

@@ -3,7 +3,6 @@
 #include "mesh/grid/generate/box.h"
 
 #include "kernels/random.h"
-#include "mesh/grid/generate/mirror.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -127,7 +126,7 @@ static uw_status add_brick(const uw_box *box, const int brick[3], uw_grid *grid,
   for (const piece *p = cut->pieces; p < cut->pieces + cut->count; p++) {
     int64_t nodes[8] = {0};
     for (int k = 0; k < uw_shapes[p->shape].nodes; k++) {
-      const int corner = p->corner[mirror ? uw_mirrored_order[p->shape][k] : k];
+      const int corner = p->corner[mirror ? uw_mirror_order[p->shape][k] : k];
       for (int d = box->dim - 1; d >= 0; d--)
         nodes[k] = nodes[k] * (box->intervals[d] + 1) + brick[d] + (((corner >> d) ^ brick[d]) & 1);
     }

@@ -12,29 +12,29 @@ typedef struct {
   uw_surface *surface;
   uw_layering layering;
   uw_front front;
-  uw_vec3 centre; /* of the body and its image */
-  uw_vec3 *x;     /* front.points per layer */
+  uw_v3 centre; /* of the body and its image */
+  uw_v3 *x;     /* front.points per layer */
   double *heights;
 } extrusion;
 
 typedef struct {
-  uw_vec3 low, high;
+  uw_v3 low, high;
 } bounds;
 
 static bounds bounds_of(const uw_surface *surface) {
-  bounds b = {{{INFINITY, INFINITY, INFINITY}}, {{-INFINITY, -INFINITY, -INFINITY}}};
+  bounds b = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
   for (int32_t p = 0; p < surface->points; p++)
     for (int d = 0; d < 3; d++) {
-      b.low.v[d] = fmin(b.low.v[d], surface->x[p].v[d]);
-      b.high.v[d] = fmax(b.high.v[d], surface->x[p].v[d]);
+      *uw_v3_part(&b.low, d) = fmin(uw_v3_at(b.low, d), uw_v3_at(surface->x[p], d));
+      *uw_v3_part(&b.high, d) = fmax(uw_v3_at(b.high, d), uw_v3_at(surface->x[p], d));
     }
   return b;
 }
 
 static double size_of(const uw_surface *surface) {
   const bounds b = bounds_of(surface);
-  const uw_vec3 extent = uw_vec3_sub(b.high, b.low);
-  return fmax(extent.v[0], fmax(extent.v[1], extent.v[2]));
+  const uw_v3 extent = uw_v3_sub(b.high, b.low);
+  return fmax(extent.x, fmax(extent.y, extent.z));
 }
 
 /* Finds the plane that holds the rim, and the centre. */
@@ -42,31 +42,31 @@ static uw_status find_plane(extrusion *e, uw_error *error) {
   uw_surface *s = e->surface;
   const bounds all = bounds_of(s);
   const double tolerance = 1e-6 * size_of(s);
-  e->centre = uw_vec3_blend(all.low, 0.5, all.high);
+  e->centre = uw_v3_blend(all.low, 0.5, all.high);
   if (!memchr(e->front.on_rim, true, s->points)) return UW_OK;
   /* The plane is the side of the bounding box that most rim points lie on. */
   int32_t count[6] = {0};
   int best = 0;
   for (int side = 0; side < 6; side++) {
-    const double level = (side % 2 ? all.high : all.low).v[side / 2];
+    const double level = uw_v3_at(side % 2 ? all.high : all.low, side / 2);
     for (int32_t p = 0; p < s->points; p++)
-      count[side] += e->front.on_rim[p] && fabs(s->x[p].v[side / 2] - level) <= tolerance;
+      count[side] += e->front.on_rim[p] && fabs(uw_v3_at(s->x[p], side / 2) - level) <= tolerance;
     if (count[side] > count[best]) best = side;
   }
   const int axis = e->front.axis = best / 2;
-  const double plane = (best % 2 ? all.high : all.low).v[axis];
-  e->centre.v[axis] = fabs(plane) <= tolerance ? 0 : plane;
+  const double plane = uw_v3_at(best % 2 ? all.high : all.low, axis);
+  *uw_v3_part(&e->centre, axis) = fabs(plane) <= tolerance ? 0 : plane;
   for (int32_t p = 0; p < s->points; p++) {
-    double *x = s->x[p].v;
+    uw_v3 *x = &s->x[p];
     if (!e->front.on_rim[p]) continue;
-    if (fabs(x[axis] - e->centre.v[axis]) > 2 * tolerance)
+    if (fabs(uw_v3_at(*x, axis) - uw_v3_at(e->centre, axis)) > 2 * tolerance)
       return UW_FAIL(error, UW_ERROR_INPUT,
                      "the surface is open at (%g, %g, %g), off any symmetry plane; patches must "
                      "meet point to point",
-                     x[0], x[1], x[2]);
-    x[axis] = e->centre.v[axis];
+                     x->x, x->y, x->z);
+    *uw_v3_part(x, axis) = uw_v3_at(e->centre, axis);
   }
-  if (all.high.v[axis] - all.low.v[axis] <= tolerance)
+  if (uw_v3_at(all.high, axis) - uw_v3_at(all.low, axis) <= tolerance)
     return UW_FAIL(error, UW_ERROR_INPUT, "the surface is flat, and encloses no body");
   return UW_OK;
 }
@@ -115,8 +115,8 @@ static uw_status add_halves(const extrusion *e, uw_facet quad, uw_grid *grid, uw
   const int32_t *n = quad.node;
   double excess = 0;
   for (int k = 0; k < 4; k++)
-    excess += (k % 2 ? 1 : -1) * uw_vec3_angle(uw_vec3_sub(e->x[n[(k + 1) % 4]], e->x[n[k]]),
-                                               uw_vec3_sub(e->x[n[(k + 3) % 4]], e->x[n[k]]));
+    excess += (k % 2 ? 1 : -1) * uw_v3_angle(uw_v3_sub(e->x[n[(k + 1) % 4]], e->x[n[k]]),
+                                             uw_v3_sub(e->x[n[(k + 3) % 4]], e->x[n[k]]));
   const int k = excess > 1e-9;
   UW_TRY(add_column(e, (uw_facet){{n[k], n[k + 1], n[k + 2], -1}}, grid, error));
   return add_column(e, (uw_facet){{n[k], n[k + 2], n[(k + 3) % 4], -1}}, grid, error);
@@ -135,7 +135,7 @@ static uw_status build(void *context, double smoothing, uw_grid *grid, uw_error 
   if (memchr(e->front.on_rim, true, s->points))
     UW_TRY(uw_grid_add_marker(grid, "symmetry", UW_BOUNDARY_SYMMETRY, &marker, error));
   for (int64_t p = 0; p < s->points * (l->layers + 1L); p++)
-    UW_TRY(uw_grid_add_point(grid, e->x[p].v, error));
+    UW_TRY(uw_grid_add_point(grid, (double[]){e->x[p].x, e->x[p].y, e->x[p].z}, error));
   const bool halve = l->cells != UW_CELLS_WHOLE && l->cells != UW_CELLS_MIXED;
   for (const uw_facet *f = s->facets; f < s->facets + s->facet_count; f++)
     UW_TRY((halve && uw_facet_nodes(f) == 4 ? add_halves : add_column)(e, *f, grid, error));
@@ -153,7 +153,7 @@ uw_status uw_extrude(uw_surface *surface, const uw_layering *layering, uw_grid *
   const double size = size_of(surface);
   UW_TRY(uw_layering_complete(l, size, 0.1 * size / sqrt(surface->points), 25 * size, 0.6, error));
   if (l->layers == 0) l->layers = 2 + (int)(log(l->far_field / l->first_spacing) / log(1.35));
-  e.x = UW_NEW(&pool, uw_vec3, surface->points * (l->layers + 1L));
+  e.x = UW_NEW(&pool, uw_v3, surface->points * (l->layers + 1L));
   e.heights = UW_NEW(&pool, double, l->layers + 1);
   UW_TRY(uw_pool_check(&pool, error));
   memcpy(e.x, surface->x, surface->points * sizeof *e.x);

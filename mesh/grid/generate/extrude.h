@@ -8,7 +8,7 @@
 /* Triangles and quadrilaterals that share their points. */
 typedef struct {
   int32_t points, facet_count;
-  uw_vec3 *x;
+  uw_v3 *x;
   uw_facet *facets;
 } uw_surface;
 

@@ -40,9 +40,8 @@ static bool chain_corners(corner *corners, int count) {
   return count > 0;
 }
 
-uw_status uw_front_of_facets(int32_t points, const uw_vec3 *x, int32_t count,
-                             const uw_facet *facets, uw_pool *pool, uw_front *front,
-                             uw_error *error) {
+uw_status uw_front_of_facets(int32_t points, const uw_v3 *x, int32_t count, const uw_facet *facets,
+                             uw_pool *pool, uw_front *front, uw_error *error) {
   UW_SCRATCH(scratch);
   int32_t *first = UW_NEW(&scratch, int32_t, points + 2);
   corner *corners = UW_NEW(&scratch, corner, 4 * (size_t)count);
@@ -64,11 +63,11 @@ uw_status uw_front_of_facets(int32_t points, const uw_vec3 *x, int32_t count,
     const int n = first[p + 1] - first[p];
     if (n >= UW_MOST_NEIGHBOURS)
       return UW_FAIL(error, UW_ERROR_INPUT, "%d faces meet at (%g, %g, %g); the limit is %d", n,
-                     x[p].v[0], x[p].v[1], x[p].v[2], UW_MOST_NEIGHBOURS - 1);
+                     x[p].x, x[p].y, x[p].z, UW_MOST_NEIGHBOURS - 1);
     if (!chain_corners(own, n))
       return UW_FAIL(error, UW_ERROR_INPUT,
-                     "the surface branches or touches itself at (%g, %g, %g)", x[p].v[0], x[p].v[1],
-                     x[p].v[2]);
+                     "the surface branches or touches itself at (%g, %g, %g)", x[p].x, x[p].y,
+                     x[p].z);
     for (int k = 0; k < n; k++) front->neighbour[next++] = own[k].from;
     front->on_rim[p] = own[n - 1].to != own[0].from;
     if (front->on_rim[p]) front->neighbour[next++] = own[n - 1].to;

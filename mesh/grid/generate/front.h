@@ -3,7 +3,7 @@
 #define UW_GENERATE_FRONT_H
 
 #include "kernels/pool.h"
-#include "mesh/grid/generate/vec3.h"
+#include "mesh/grid/vector3.h"
 
 #include <stdbool.h>
 
@@ -33,8 +33,7 @@ static inline int uw_facet_nodes(const uw_facet *facet) {
 uw_status uw_front_of_chain(int32_t points, uw_pool *pool, uw_front *front, uw_error *error);
 
 /* Refuses a surface that is not a manifold, naming the place from `x`. Leaves `axis` to be set. */
-uw_status uw_front_of_facets(int32_t points, const uw_vec3 *x, int32_t count,
-                             const uw_facet *facets, uw_pool *pool, uw_front *front,
-                             uw_error *error);
+uw_status uw_front_of_facets(int32_t points, const uw_v3 *x, int32_t count, const uw_facet *facets,
+                             uw_pool *pool, uw_front *front, uw_error *error);
 
 #endif

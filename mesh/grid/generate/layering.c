@@ -1,7 +1,7 @@
 #include "mesh/grid/generate/layering.h"
 
 #include "mesh/grid/generate/spacing.h"
-#include "mesh/grid/generate/vec3.h"
+#include "mesh/grid/vector3.h"
 
 enum { ATTEMPTS = 4, MOST_LAYERS = 100000 };
 
@@ -51,28 +51,26 @@ int uw_layering_first_split(const uw_layering *layering, const double *heights) 
   return k;
 }
 
-static uw_vec3 point_of(const uw_grid *grid, int64_t point) {
-  const double *x = grid->x + grid->dim * point;
-  return (uw_vec3){{x[0], x[1], grid->dim == 3 ? x[2] : 0}};
+static uw_v3 point_of(const uw_grid *grid, int64_t point) {
+  return uw_v3_load(grid->dim, grid->x, point);
 }
 
 /* Whether every side of the cell faces away from its centre. Sides are taken as fans of triangles
  * round their own centres, as the median dual takes them, each fan as a whole. */
 static bool is_sound(const uw_grid *grid, const uw_shape_info *shape, const int64_t *nodes) {
-  uw_vec3 x[8], centre = {{0}};
+  uw_v3 x[8], centre = {0};
   for (int k = 0; k < shape->nodes; k++) {
-    x[k] = uw_vec3_sub(point_of(grid, nodes[k]), point_of(grid, nodes[0]));
-    centre = uw_vec3_step(centre, 1.0 / shape->nodes, x[k]);
+    x[k] = uw_v3_sub(point_of(grid, nodes[k]), point_of(grid, nodes[0]));
+    centre = uw_v3_step(centre, 1.0 / shape->nodes, x[k]);
   }
   for (int f = 0; f < shape->faces; f++) {
     const int *face = shape->face[f], n = shape->face_nodes[f];
-    uw_vec3 outward = uw_vec3_scale(-1, centre);
-    for (int k = 0; k < n; k++) outward = uw_vec3_step(outward, 1.0 / n, x[face[k]]);
-    const uw_vec3 area =
-        n == 2 ? uw_vec3_cross(uw_vec3_sub(x[face[1]], x[face[0]]), (uw_vec3){{0, 0, 1}})
-               : uw_vec3_cross(uw_vec3_sub(x[face[2]], x[face[0]]),
-                               uw_vec3_sub(x[face[n - 1]], x[face[1]]));
-    if (!(uw_vec3_dot(area, outward) > 0)) return false;
+    uw_v3 outward = uw_v3_scale(-1, centre);
+    for (int k = 0; k < n; k++) outward = uw_v3_step(outward, 1.0 / n, x[face[k]]);
+    const uw_v3 area = n == 2 ? uw_v3_cross(uw_v3_sub(x[face[1]], x[face[0]]), (uw_v3){0, 0, 1})
+                              : uw_v3_cross(uw_v3_sub(x[face[2]], x[face[0]]),
+                                            uw_v3_sub(x[face[n - 1]], x[face[1]]));
+    if (!(uw_v3_dot(area, outward) > 0)) return false;
   }
   return true;
 }
@@ -89,9 +87,9 @@ static uw_status check_cells(const uw_grid *grid, uw_error *error) {
     }
   }
   if (folded == 0) return UW_OK;
-  const uw_vec3 x = point_of(grid, first);
+  const uw_v3 x = point_of(grid, first);
   return UW_FAIL(error, UW_ERROR_NUMERIC, "%lld cells fold, the first at (%g, %g, %g)",
-                 (long long)folded, x.v[0], x.v[1], x.v[2]);
+                 (long long)folded, x.x, x.y, x.z);
 }
 
 uw_status uw_layering_build(const uw_layering *layering, uw_layer_builder *build, void *context,

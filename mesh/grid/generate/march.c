@@ -16,17 +16,17 @@ static const double tolerance = 1e-6;
 
 typedef struct {
   uw_moving_front moving;
-  uw_vec3 *x, *advance;
+  uw_v3 *x, *advance;
   double *velocity[3], *fill; /* of the last step, from which the next one's solves start */
   double *source[3], *hollow, *work;
   int *next_layer;
 } marcher;
 
-static double shortest_edge(const uw_front *front, const uw_vec3 *x) {
+static double shortest_edge(const uw_front *front, const uw_v3 *x) {
   double shortest = INFINITY;
   for (int32_t p = 0; p < front->points; p++)
     for (int32_t k = front->start[p]; k < front->start[p + 1]; k++)
-      shortest = fmin(shortest, uw_vec3_distance(x[p], x[front->neighbour[k]]));
+      shortest = fmin(shortest, uw_v3_distance(x[p], x[front->neighbour[k]]));
   return shortest;
 }
 
@@ -37,13 +37,13 @@ static void set_sources(marcher *m) {
   for (int32_t p = 0; p < front->points; p++) m->advance[p] = uw_front_advance(front, m->x, p);
   for (int32_t p = 0; p < front->points; p++) {
     const uw_motion motion = uw_front_motion(&m->moving, p);
-    const uw_vec3 normal = uw_vec3_unit(m->advance[p]);
+    const uw_v3 normal = uw_v3_unit(m->advance[p]);
     /* Dissipation wears a ridge down, but must never stop it. */
-    const double wear = fmax(0, -time * uw_vec3_dot(motion.dissipation, normal));
-    uw_vec3 velocity = uw_vec3_step(m->advance[p], time, motion.dissipation);
-    velocity = uw_vec3_step(velocity, wear - wear / (1 + wear / most_wear), normal);
-    if (front->on_rim[p]) velocity.v[front->axis] = 0;
-    for (int d = 0; d < 3; d++) m->source[d][p] = velocity.v[d];
+    const double wear = fmax(0, -time * uw_v3_dot(motion.dissipation, normal));
+    uw_v3 velocity = uw_v3_step(m->advance[p], time, motion.dissipation);
+    velocity = uw_v3_step(velocity, wear - wear / (1 + wear / most_wear), normal);
+    if (front->on_rim[p]) *uw_v3_part(&velocity, front->axis) = 0;
+    for (int d = 0; d < 3; d++) m->source[d][p] = uw_v3_at(velocity, d);
     m->hollow[p] = fill_gain * time * motion.hollow;
   }
 }
@@ -60,41 +60,42 @@ static double find_velocity(marcher *m, double step) {
   double sum = 0;
   for (int d = 0; d < front->dim; d++) {
     for (int32_t p = 0; p < front->points; p++)
-      m->source[d][p] += m->fill[p] * uw_vec3_unit(m->advance[p]).v[d];
+      m->source[d][p] += m->fill[p] * uw_v3_at(uw_v3_unit(m->advance[p]), d);
     uw_diffuse(front, m->moving.dissipation_weight, d == front->axis, m->source[d], tolerance,
                m->velocity[d], m->work);
-    for (int32_t p = 0; p < front->points; p++) sum += m->velocity[d][p] * m->advance[p].v[d];
+    for (int32_t p = 0; p < front->points; p++)
+      sum += m->velocity[d][p] * uw_v3_at(m->advance[p], d);
   }
   return sum / front->points;
 }
 
-static void blend_with_rays(marcher *m, uw_vec3 centre, double share, double speed) {
+static void blend_with_rays(marcher *m, uw_v3 centre, double share, double speed) {
   for (int32_t p = 0; p < m->moving.front->points; p++) {
-    const uw_vec3 ray = uw_vec3_unit(uw_vec3_sub(m->x[p], centre));
-    for (int d = 0; d < 3; d++) m->velocity[d][p] += share * (speed * ray.v[d] - m->velocity[d][p]);
+    const uw_v3 ray = uw_v3_unit(uw_v3_sub(m->x[p], centre));
+    for (int d = 0; d < 3; d++)
+      m->velocity[d][p] += share * (speed * uw_v3_at(ray, d) - m->velocity[d][p]);
   }
 }
 
 /* Moves the front for one step, in which its height goes from `from` to `to`, and leaves behind the
  * layers that lie between. */
 static void move_front(marcher *m, const uw_march_plan *plan, double step, double from, double to,
-                       uw_vec3 *x) {
+                       uw_v3 *x) {
   const int64_t points = m->moving.front->points;
   for (int32_t p = 0; p < points; p++) {
     const double *height = plan->heights + (plan->per_point ? p * (plan->layers + 1L) : 0);
-    const uw_vec3 velocity = {{m->velocity[0][p], m->velocity[1][p], m->velocity[2][p]}};
+    const uw_v3 velocity = {m->velocity[0][p], m->velocity[1][p], m->velocity[2][p]};
     for (int *k = &m->next_layer[p]; *k <= plan->layers && height[*k] <= to; ++*k)
-      x[p + *k * points] =
-          uw_vec3_step(m->x[p], step * (height[*k] - from) / (to - from), velocity);
-    m->x[p] = uw_vec3_step(m->x[p], step, velocity);
+      x[p + *k * points] = uw_v3_step(m->x[p], step * (height[*k] - from) / (to - from), velocity);
+    m->x[p] = uw_v3_step(m->x[p], step, velocity);
   }
 }
 
-uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_vec3 *x, uw_error *error) {
+uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_v3 *x, uw_error *error) {
   UW_SCRATCH(pool);
   const size_t n = front->points;
-  marcher m = {.x = UW_NEW(&pool, uw_vec3, n),
-               .advance = UW_NEW(&pool, uw_vec3, n),
+  marcher m = {.x = UW_NEW(&pool, uw_v3, n),
+               .advance = UW_NEW(&pool, uw_v3, n),
                .fill = UW_NEW(&pool, double, n),
                .hollow = UW_NEW(&pool, double, n),
                .work = UW_NEW(&pool, double, (UW_DIFFUSE_WORK * n)),

@@ -12,11 +12,11 @@ typedef struct {
   /* From this height to twice it, marching gives way to rays from `centre`, which cannot fold a
    * round front or crowd its points. It may be infinite. */
   double round;
-  uw_vec3 centre;
+  uw_v3 centre;
 } uw_march_plan;
 
 /* Fills x[p + k * points] for k = 1 .. layers, from the front's own coordinates at k = 0. The
  * marching steps do not depend on the layers, so grids of any layering share their lines. */
-uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_vec3 *x, uw_error *error);
+uw_status uw_march(const uw_front *front, const uw_march_plan *plan, uw_v3 *x, uw_error *error);
 
 #endif

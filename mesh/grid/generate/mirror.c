@@ -4,14 +4,6 @@
 #include <stdbool.h>
 #include <string.h>
 
-const int uw_mirrored_order[UW_SHAPE_COUNT][8] = {{1, 0},
-                                                  {0, 2, 1},
-                                                  {0, 3, 2, 1},
-                                                  {0, 2, 1, 3},
-                                                  {0, 3, 2, 1, 4},
-                                                  {0, 2, 1, 3, 5, 4},
-                                                  {0, 3, 2, 1, 4, 7, 6, 5}};
-
 typedef struct {
   int axis;
   double level;
@@ -51,7 +43,7 @@ static uw_status add_elements(const uw_grid *half, uw_shape shape, int marker, c
     const int own = list->marker ? list->marker[e] - (list->marker[e] > marker) : 0;
     const int64_t *nodes = list->nodes + n * e;
     int64_t reflected[8];
-    for (int k = 0; k < n; k++) reflected[k] = image[nodes[uw_mirrored_order[shape][k]]];
+    for (int k = 0; k < n; k++) reflected[k] = image[nodes[uw_mirror_order[shape][k]]];
     UW_TRY(uw_grid_add_element(whole, shape, nodes, own, error));
     UW_TRY(uw_grid_add_element(whole, shape, reflected, own, error));
   }

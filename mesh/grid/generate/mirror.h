@@ -4,9 +4,6 @@
 
 #include "mesh/grid/grid.h"
 
-/* The node order that gives a reflected element its orientation back. */
-extern const int uw_mirrored_order[UW_SHAPE_COUNT][8];
-
 /* Joins a whole grid to its image in the plane of `marker`, which must be flat, across a coordinate
  * axis, and have the grid on one side. That marker goes; points on it are shared, and the other
  * images follow the old points. Free `whole` whatever the status. */

@@ -6,17 +6,17 @@
 
 /* The velocity that moves the faces round a point outward at unit speed. Its direction is seen by
  * all of them, if any is. In a concave corner it is the longer for the mitre. */
-uw_vec3 uw_front_advance(const uw_front *front, const uw_vec3 *x, int32_t point);
+uw_v3 uw_front_advance(const uw_front *front, const uw_v3 *x, int32_t point);
 
 /* The marching multiplies both terms by the time. */
 typedef struct {
-  uw_vec3 dissipation;
+  uw_v3 dissipation;
   double hollow; /* the sum of the curvatures of the concave grid lines through the point */
 } uw_motion;
 
 typedef struct {
   const uw_front *front;
-  const uw_vec3 *x, *advance; /* per point */
+  const uw_v3 *x, *advance; /* per point */
   double time, smoothing;
   /* Results, per entry of front->neighbour: the coefficient of that edge in each term. */
   double *dissipation_weight, *hollow_weight;

@@ -41,25 +41,24 @@ uw_status uw_surface_align(uw_surface *surface, uw_error *error) {
     }
   }
   for (int32_t f = 0; f < count; f++) {
-    const double *x = surface->x[facets[f].node[0]].v;
+    const uw_v3 x = surface->x[facets[f].node[0]];
     if (!reached[f])
       return UW_FAIL(
           error, UW_ERROR_INPUT,
           "the surface is in several pieces: that at (%g, %g, %g) shares no edge with the "
           "first",
-          x[0], x[1], x[2]);
+          x.x, x.y, x.z);
   }
   return UW_OK;
 }
 
-void uw_surface_face_outward(uw_surface *surface, uw_vec3 origin) {
+void uw_surface_face_outward(uw_surface *surface, uw_v3 origin) {
   double volume = 0;
   for (const uw_facet *f = surface->facets; f < surface->facets + surface->facet_count; f++) {
-    const uw_vec3 *x = surface->x;
-    const uw_vec3 area =
-        uw_vec3_cross(uw_vec3_sub(x[f->node[2]], x[f->node[0]]),
-                      uw_vec3_sub(x[f->node[uw_facet_nodes(f) - 1]], x[f->node[1]]));
-    volume += uw_vec3_dot(area, uw_vec3_sub(x[f->node[0]], origin));
+    const uw_v3 *x = surface->x;
+    const uw_v3 area = uw_v3_cross(uw_v3_sub(x[f->node[2]], x[f->node[0]]),
+                                   uw_v3_sub(x[f->node[uw_facet_nodes(f) - 1]], x[f->node[1]]));
+    volume += uw_v3_dot(area, uw_v3_sub(x[f->node[0]], origin));
   }
   for (int32_t f = 0; volume < 0 && f < surface->facet_count; f++) flip(&surface->facets[f]);
 }

@@ -8,6 +8,6 @@
 uw_status uw_surface_align(uw_surface *surface, uw_error *error);
 
 /* Reverses all facets if they face into the body. `origin` lies on the symmetry plane, if any. */
-void uw_surface_face_outward(uw_surface *surface, uw_vec3 origin);
+void uw_surface_face_outward(uw_surface *surface, uw_v3 origin);
 
 #endif

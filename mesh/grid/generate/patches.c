@@ -13,9 +13,8 @@ static int compare_keys(const void *a, const void *b) {
   return p->key != q->key ? (p->key > q->key) - (p->key < q->key) : p->point - q->point;
 }
 
-static uw_vec3 point_of(const uw_surface_patch *patch, int i, int j) {
-  const double *x = patch->x + 3 * (i + (size_t)patch->ni * j);
-  return (uw_vec3){{x[0], x[1], x[2]}};
+static uw_v3 point_of(const uw_surface_patch *patch, int i, int j) {
+  return uw_v3_load(3, patch->x, i + (int64_t)patch->ni * j);
 }
 
 /* The shortest edge at a point, not counting those that have collapsed. */
@@ -25,7 +24,7 @@ static double local_spacing(const uw_surface_patch *patch, int i, int j) {
   for (int k = 0; k < 4; k++) {
     if (near[k][0] < 0 || near[k][0] >= patch->ni || near[k][1] < 0 || near[k][1] >= patch->nj)
       continue;
-    length[k] = uw_vec3_distance(point_of(patch, i, j), point_of(patch, near[k][0], near[k][1]));
+    length[k] = uw_v3_distance(point_of(patch, i, j), point_of(patch, near[k][0], near[k][1]));
     longest = fmax(longest, length[k]);
   }
   double shortest = longest;
@@ -42,7 +41,7 @@ static uw_status add_patch(const uw_surface_patch *patch, int stride, uw_surface
     for (int i = 0; i < patch->ni; i += stride) {
       const int32_t p = s->points++;
       s->x[p] = point_of(patch, i, j);
-      const double key = uw_vec3_dot(s->x[p], (uw_vec3){{0.48, 0.6, 0.64}});
+      const double key = uw_v3_dot(s->x[p], (uw_v3){0.48, 0.6, 0.64});
       if (!isfinite(key))
         return UW_FAIL(error, UW_ERROR_INPUT, "point (%d, %d) is not finite", i + 1, j + 1);
       if (i == 0 || j == 0 || i == patch->ni - 1 || j == patch->nj - 1)
@@ -59,7 +58,7 @@ static void match_borders(const uw_surface *s, border_point *border, size_t coun
   qsort(border, count, sizeof *border, compare_keys);
   for (const border_point *a = border; a < border + count; a++)
     for (const border_point *b = a + 1; b < border + count && b->key - a->key <= a->reach; b++)
-      if (uw_vec3_distance(s->x[a->point], s->x[b->point]) <= fmin(a->reach, b->reach))
+      if (uw_v3_distance(s->x[a->point], s->x[b->point]) <= fmin(a->reach, b->reach))
         same[b->point] = same[a->point];
 }
 
@@ -98,7 +97,7 @@ uw_status uw_join_patches(int count, const uw_surface_patch *patches, int stride
   if (points > INT32_MAX / 8)
     return UW_FAIL(error, UW_ERROR_INPUT, "%lld surface points are too many", (long long)points);
   *surface =
-      (uw_surface){.x = UW_NEW(pool, uw_vec3, points), .facets = UW_NEW(pool, uw_facet, points)};
+      (uw_surface){.x = UW_NEW(pool, uw_v3, points), .facets = UW_NEW(pool, uw_facet, points)};
   border_point *border = UW_NEW(&scratch, border_point, points), *end = border;
   int32_t *same = UW_NEW(&scratch, int32_t, points), *number = UW_NEW(&scratch, int32_t, points);
   UW_TRY(uw_pool_check(pool, error));

@@ -3,16 +3,16 @@
 #define UW_GENERATE_SECTION_H
 
 #include "kernels/pool.h"
-#include "mesh/grid/generate/vec3.h"
+#include "mesh/grid/vector3.h"
 
 #include <stdbool.h>
 
 /* A cubic spline in the x-y plane, from the trailing edge over the upper side and back. */
 typedef struct {
   int count;
-  uw_vec3 *point, *bend; /* the knots, and the second derivatives there */
-  double *arc;           /* the parameter at each knot: length along the polygon */
-  double nose;           /* the parameter of the point farthest from the trailing edge */
+  uw_v3 *point, *bend; /* the knots, and the second derivatives there */
+  double *arc;         /* the parameter at each knot: length along the polygon */
+  double nose;         /* the parameter of the point farthest from the trailing edge */
   double chord;
   double base; /* thickness of the trailing edge; 0 if it is sharp */
 } uw_section;
@@ -31,6 +31,6 @@ uw_status uw_section_naca(const char *digits, bool blunt, uw_pool *pool, uw_sect
 /* Sets point[0 .. 2 intervals], from the trailing edge over the upper side to the nose, which is
  * point[intervals], and back. The spacings at nose and tail are given in mean spacings. */
 uw_status uw_section_sample(const uw_section *section, int intervals, double nose, double tail,
-                            uw_vec3 *point, uw_error *error);
+                            uw_v3 *point, uw_error *error);
 
 #endif

@@ -10,18 +10,18 @@ static const double nose_spacing = 0.1, tail_spacing = 0.1, root_spacing = 1.4, 
 
 typedef struct {
   uw_wing wing;
-  int base, tip;  /* cells on half the base, and round the tip */
-  int row;        /* points in a row */
-  uw_vec3 *loops; /* per station: the upper row, then the lower */
-  double *y;      /* of the rows, from the root */
-  uw_vec3 *x;
+  int base, tip; /* cells on half the base, and round the tip */
+  int row;       /* points in a row */
+  uw_v3 *loops;  /* per station: the upper row, then the lower */
+  double *y;     /* of the rows, from the root */
+  uw_v3 *x;
 } loft;
 
 uw_planform uw_wing_planform(const uw_wing *wing) {
   double area = 0, moment = 0;
   for (const uw_station *s = wing->stations; s + 1 < wing->stations + wing->station_count; s++) {
     const double a = s[0].chord * s[0].section->chord, b = s[1].chord * s[1].section->chord;
-    const double width = s[1].origin.v[1] - s[0].origin.v[1];
+    const double width = s[1].origin.y - s[0].origin.y;
     area += width * (a + b) / 2;
     moment += width * (a * a + a * b + b * b) / 3;
   }
@@ -33,12 +33,11 @@ static uw_status check_stations(const uw_wing *w, uw_error *error) {
     return UW_FAIL(error, UW_ERROR_INPUT, "a wing needs two stations, not %d", w->station_count);
   for (int k = 0; k < w->station_count; k++) {
     const uw_station *s = &w->stations[k];
-    if (!(s->chord > 0) || !isfinite(s->chord + uw_vec3_length(s->origin)) ||
-        !(fabs(s->twist) < 45))
+    if (!(s->chord > 0) || !isfinite(s->chord + uw_v3_norm(s->origin)) || !(fabs(s->twist) < 45))
       return UW_FAIL(
           error, UW_ERROR_INPUT,
           "station %d needs a finite place, a positive chord and a twist under 45 degrees", k + 1);
-    if (k > 0 && s->origin.v[1] <= s[-1].origin.v[1])
+    if (k > 0 && s->origin.y <= s[-1].origin.y)
       return UW_FAIL(error, UW_ERROR_INPUT, "station %d is not outboard of station %d", k + 1, k);
     if ((s->section->base > 0) != (w->stations->section->base > 0))
       return UW_FAIL(error, UW_ERROR_INPUT,
@@ -72,23 +71,22 @@ static uw_status choose_sizes(loft *l, uw_error *error) {
                               error);
 }
 
-static uw_vec3 place(const uw_station *s, uw_vec3 p) {
+static uw_v3 place(const uw_station *s, uw_v3 p) {
   const double c = cos(s->twist * M_PI / 180), n = sin(s->twist * M_PI / 180);
-  return uw_vec3_step(s->origin, s->chord,
-                      (uw_vec3){{c * p.v[0] + n * p.v[1], 0, c * p.v[1] - n * p.v[0]}});
+  return uw_v3_step(s->origin, s->chord, (uw_v3){c * p.x + n * p.y, 0, c * p.y - n * p.x});
 }
 
-static uw_status sample_stations(const loft *l, uw_vec3 *work, uw_error *error) {
+static uw_status sample_stations(const loft *l, uw_v3 *work, uw_error *error) {
   const int n = l->wing.around;
   for (int k = 0; k < l->wing.station_count; k++) {
     const uw_station *s = &l->wing.stations[k];
     UW_TRY(uw_section_sample(s->section, n / 2, nose_spacing, tail_spacing, work, error));
-    uw_vec3 *upper = l->loops + 2 * k * l->row, *lower = upper + l->row;
+    uw_v3 *upper = l->loops + 2 * k * l->row, *lower = upper + l->row;
     for (int i = 0; i < l->row; i++) {
       const int along = i > l->base ? i - l->base : 0;
       const double inward = i < l->base ? 0.5 - 0.5 * i / l->base : 0;
-      upper[i] = place(s, uw_vec3_blend(work[along], inward, work[n - along]));
-      lower[i] = place(s, uw_vec3_blend(work[n - along], inward, work[along]));
+      upper[i] = place(s, uw_v3_blend(work[along], inward, work[n - along]));
+      lower[i] = place(s, uw_v3_blend(work[n - along], inward, work[along]));
     }
   }
   return UW_OK;
@@ -97,13 +95,13 @@ static uw_status sample_stations(const loft *l, uw_vec3 *work, uw_error *error) 
 /* Stretches the rows towards the tip, then shifts them so that one lies on each station. */
 static void space_rows(loft *l) {
   const uw_wing *w = &l->wing;
-  const double root = w->stations->origin.v[1];
-  const double width = w->stations[w->station_count - 1].origin.v[1] - root;
+  const double root = w->stations->origin.y;
+  const double width = w->stations[w->station_count - 1].origin.y - root;
   uw_space_between(w->span, root_spacing / w->span, tip_spacing / w->span, l->y);
   for (int j = 0; j <= w->span; j++) l->y[j] = root + width * l->y[j];
   double was = root; /* where the row on the last station lay before it was shifted */
   for (int k = 1, from = 0; k < w->station_count; k++) {
-    const double target = w->stations[k].origin.v[1];
+    const double target = w->stations[k].origin.y;
     int to = from + 1;
     while (to < w->span - (w->station_count - 1 - k) && l->y[to] + l->y[to + 1] < 2 * target) to++;
     const double scale = (target - l->y[from]) / (l->y[to] - was), origin = was;
@@ -118,19 +116,19 @@ static void loft_column(const loft *l, int i) {
   const uw_wing *w = &l->wing;
   const int last = 2 * w->span + l->tip;
   for (int j = 0, k = 0; j <= w->span; j++) {
-    while (k < w->station_count - 2 && l->y[j] > w->stations[k + 1].origin.v[1]) k++;
-    const double inner = w->stations[k].origin.v[1], outer = w->stations[k + 1].origin.v[1];
+    while (k < w->station_count - 2 && l->y[j] > w->stations[k + 1].origin.y) k++;
+    const double inner = w->stations[k].origin.y, outer = w->stations[k + 1].origin.y;
     const double t = (l->y[j] - inner) / (outer - inner);
-    const uw_vec3 *upper = l->loops + 2 * k * l->row + i, *lower = upper + l->row;
-    l->x[i + j * l->row] = uw_vec3_blend(upper[0], t, upper[2 * l->row]);
-    l->x[i + (last - j) * l->row] = uw_vec3_blend(lower[0], t, lower[2 * l->row]);
+    const uw_v3 *upper = l->loops + 2 * k * l->row + i, *lower = upper + l->row;
+    l->x[i + j * l->row] = uw_v3_blend(upper[0], t, upper[2 * l->row]);
+    l->x[i + (last - j) * l->row] = uw_v3_blend(lower[0], t, lower[2 * l->row]);
   }
-  uw_vec3 *tip = l->x + i + w->span * l->row;
-  const uw_vec3 middle = uw_vec3_blend(tip[0], 0.5, tip[l->tip * l->row]);
-  const uw_vec3 up = uw_vec3_sub(tip[0], middle), out = {{0, uw_vec3_length(up), 0}};
+  uw_v3 *tip = l->x + i + w->span * l->row;
+  const uw_v3 middle = uw_v3_blend(tip[0], 0.5, tip[l->tip * l->row]);
+  const uw_v3 up = uw_v3_sub(tip[0], middle), out = {0, uw_v3_norm(up), 0};
   for (int j = 1; j < l->tip; j++) {
     const double angle = M_PI * j / l->tip;
-    tip[j * l->row] = uw_vec3_step(uw_vec3_step(middle, cos(angle), up), sin(angle), out);
+    tip[j * l->row] = uw_v3_step(uw_v3_step(middle, cos(angle), up), sin(angle), out);
   }
 }
 
@@ -141,15 +139,16 @@ uw_status uw_generate_wing(const uw_wing *wing, uw_grid *grid, uw_error *error) 
   UW_TRY(check_stations(wing, error));
   UW_TRY(choose_sizes(&l, error));
   const int rows = 2 * l.wing.span + l.tip + 1;
-  l.loops = UW_NEW(&pool, uw_vec3, 2 * wing->station_count * l.row);
+  l.loops = UW_NEW(&pool, uw_v3, 2 * wing->station_count * l.row);
   l.y = UW_NEW(&pool, double, l.wing.span + 1);
-  l.x = UW_NEW(&pool, uw_vec3, rows * l.row);
-  uw_vec3 *work = UW_NEW(&pool, uw_vec3, l.wing.around + 1);
+  l.x = UW_NEW(&pool, uw_v3, rows * l.row);
+  uw_v3 *work = UW_NEW(&pool, uw_v3, l.wing.around + 1);
   UW_TRY(uw_pool_check(&pool, error));
   UW_TRY(sample_stations(&l, work, error));
   space_rows(&l);
   for (int i = 0; i < l.row; i++) loft_column(&l, i);
   uw_surface surface;
-  UW_TRY(uw_join_patches(1, &(uw_surface_patch){l.row, rows, l.x->v}, 1, &pool, &surface, error));
+  UW_TRY(uw_join_patches(1, &(uw_surface_patch){l.row, rows, (const double *)l.x}, 1, &pool,
+                         &surface, error));
   return uw_extrude(&surface, &l.wing.layering, grid, error);
 }

@@ -9,7 +9,7 @@
  * and moved to `origin`. */
 typedef struct {
   const uw_section *section;
-  uw_vec3 origin;
+  uw_v3 origin;
   double chord;
   double twist; /* degrees */
 } uw_station;
