@@ -57,6 +57,17 @@ START_TEST(lines_are_whole_and_end_where_stretching_does) {
 }
 END_TEST
 
+/* The weak couplings lie along x, so the parts are slabs, and an inner one has twice the ghosts. */
+START_TEST(a_part_with_more_ghosts_gets_fewer_points) {
+  const uw_box slabs = {.dim = 3, .intervals = {11, 23, 23}, .size = {44, 23, 23}};
+  uw_domain *d = domain_of(MPI_COMM_WORLD, whole_grid(slabs));
+  const double cost = d->owned + 0.6 * (d->points - d->owned);
+  ck_assert_double_le(over_ranks(cost, MPI_MAX),
+                      1.06 * over_ranks(cost, MPI_SUM) / over_ranks(1, MPI_SUM));
+  uw_domain_destroy(d);
+}
+END_TEST
+
 START_TEST(line_points_and_the_rest_can_both_be_balanced) {
   uw_box box = layer;
   box.intervals[0] = 59, box.size[0] = 59, box.intervals[1] = 100, box.size[1] = 60;
@@ -148,6 +159,7 @@ END_TEST
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, points_edges_and_patches_keep_their_order, 0, BOXES);
   tcase_add_test(tests, lines_are_whole_and_end_where_stretching_does);
+  tcase_add_test(tests, a_part_with_more_ghosts_gets_fewer_points);
   tcase_add_test(tests, line_points_and_the_rest_can_both_be_balanced);
   tcase_add_test(tests, values_travel_to_slices_and_back_past_an_unused_point);
   tcase_add_test(tests, one_cell_serves_more_ranks_than_it_can_fill);

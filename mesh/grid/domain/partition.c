@@ -6,8 +6,16 @@
 #include "mesh/parallel/stencil.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-/* Between vertices of the contracted graph. From a vertex to itself, it stands for one point. */
+/* A ghost's cost in memory and time beside an owned point's, since the smoother overlaps. */
+static const double ghost_cost = 0.6;
+
+/* A grid is cut again if a part costs so much more than the mean, unless the parts are tiny. */
+static const double tolerated_cost = 1.06;
+enum { RECUT_FROM_POINTS = 2000 };
+
+/* Between vertices of the contracted graph. From a vertex to itself, it is one point's load. */
 typedef struct {
   int64_t from, to;
   int32_t weight;
@@ -32,7 +40,8 @@ static uw_status weigh_edges(const uw_domain *d, const uw_pattern *a, int32_t *w
 
 /* Sends the arcs of each owned point to the rank that has its vertex; -1 is no vertex. */
 static uw_status send_arcs(const uw_domain *d, const uw_pattern *a, const double *vertex,
-                           const int64_t *start, uw_pool *pool, uw_inbox *inbox, uw_error *error) {
+                           const int32_t *load, const int64_t *start, uw_pool *pool,
+                           uw_inbox *inbox, uw_error *error) {
   UW_SCRATCH(scratch);
   int ranks;
   MPI_Comm_size(d->comm, &ranks);
@@ -45,7 +54,7 @@ static uw_status send_arcs(const uw_domain *d, const uw_pattern *a, const double
   for (int32_t p = 0; p < d->owned; p++) {
     if (vertex[p] < 0) continue;
     const int64_t from = (int64_t)vertex[p], first = count;
-    arcs[count++] = (arc){from, from, 1};
+    arcs[count++] = (arc){from, from, load ? load[p] : 1};
     for (int64_t k = a->start[p]; k < a->start[p + 1]; k++)
       if (vertex[a->column[k]] >= 0 && vertex[a->column[k]] != vertex[p])
         arcs[count++] = (arc){from, (int64_t)vertex[a->column[k]], weight[k]};
@@ -97,9 +106,9 @@ static uw_status merge_arcs(const uw_inbox *inbox, int64_t first, int32_t vertic
 }
 
 /* Sets the parts of the points that are `chosen`. `roots` leads from each owned point to its root.
- */
+ * `load` is per owned point, or NULL for ones. */
 static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *roots,
-                     const bool *chosen, int *part, uw_error *error) {
+                     const bool *chosen, const int32_t *load, int *part, uw_error *error) {
   UW_SCRATCH(scratch);
   int rank, ranks;
   MPI_Comm_rank(d->comm, &rank);
@@ -119,7 +128,7 @@ static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *
 
   uw_inbox arcs;
   uw_graph graph;
-  UW_TRY(send_arcs(d, a, vertex, start, &scratch, &arcs, error));
+  UW_TRY(send_arcs(d, a, vertex, load, start, &scratch, &arcs, error));
   UW_TRY(
       uw_agree(d->comm, merge_arcs(&arcs, start[rank], vertices, &scratch, &graph, error), error));
   UW_TRY(uw_partition(d->comm, &graph, ranks, vertex_part, error));
@@ -129,6 +138,66 @@ static uw_status cut(const uw_domain *d, const uw_pattern *a, const uw_stencil *
   uw_halo_forward(roots->halo, 1, at_root);
   for (int32_t p = 0; p < d->owned; p++)
     if (chosen[p]) part[p] = (int)at_root[roots->local[p]];
+  return UW_OK;
+}
+
+/* Per part, on every rank. */
+typedef struct {
+  double *points, *cost;
+  double largest, mean; /* of the costs */
+} part_costs;
+
+static uw_status count_costs(const uw_domain *d, const uw_pattern *a, const int *part,
+                             uw_pool *pool, part_costs *c, uw_error *error) {
+  int ranks;
+  MPI_Comm_size(d->comm, &ranks);
+  double *part_of = UW_NEW(pool, double, d->points), *sums = UW_NEW(pool, double, 2 * ranks);
+  int32_t *counted = UW_NEW(pool, int32_t, ranks); /* per part: its last ghost, plus one */
+  UW_TRY(uw_agree_allocated(d->comm, pool, error));
+  for (int32_t p = 0; p < d->owned; p++) part_of[p] = part[p];
+  uw_halo_forward(d->halo, 1, part_of);
+  for (int32_t p = 0; p < d->owned; p++) {
+    sums[part[p]]++;
+    for (int64_t k = a->start[p]; k < a->start[p + 1]; k++) {
+      const int other = (int)part_of[a->column[k]];
+      sums[ranks + other] += other != part[p] && counted[other] != p + 1;
+      counted[other] = p + 1;
+    }
+  }
+  MPI_Allreduce(MPI_IN_PLACE, sums, 2 * ranks, MPI_DOUBLE, MPI_SUM, d->comm);
+  *c = (part_costs){.points = sums, .cost = sums + ranks};
+  for (int r = 0; r < ranks; r++) {
+    c->cost[r] = c->points[r] + ghost_cost * c->cost[r];
+    c->largest = fmax(c->largest, c->cost[r]);
+    c->mean += c->cost[r] / ranks;
+  }
+  return UW_OK;
+}
+
+/* Cuts that spare the strong couplings can leave one part with twice the ghosts of the others.
+ * So each point is loaded with its part's cost per point, and the better of two cuts is kept. */
+static uw_status even_out_ghosts(const uw_domain *d, const uw_pattern *a, const uw_stencil *roots,
+                                 const bool *all, int *part, uw_error *error) {
+  UW_SCRATCH(scratch);
+  int ranks;
+  MPI_Comm_size(d->comm, &ranks);
+  if (d->total_points < (int64_t)RECUT_FROM_POINTS * ranks) return UW_OK;
+  int32_t *load = UW_NEW(&scratch, int32_t, d->owned);
+  int *second = UW_NEW(&scratch, int, d->owned);
+  part_costs before, after;
+  UW_TRY(count_costs(d, a, part, &scratch, &before, error));
+  if (before.largest <= tolerated_cost * before.mean) return UW_OK;
+  /* Loads are whole numbers, so each part's fractions are carried on to its next point. */
+  double *carried = UW_NEW(&scratch, double, ranks);
+  UW_TRY(uw_agree_allocated(d->comm, &scratch, error));
+  for (int32_t p = 0; p < d->owned; p++) {
+    carried[part[p]] += before.cost[part[p]] / before.points[part[p]];
+    load[p] = (int32_t)carried[part[p]];
+    carried[part[p]] -= load[p];
+  }
+  UW_TRY(cut(d, a, roots, all, load, second, error));
+  UW_TRY(count_costs(d, a, second, &scratch, &after, error));
+  if (after.largest < before.largest) memcpy(part, second, d->owned * sizeof *part);
   return UW_OK;
 }
 
@@ -196,9 +265,9 @@ static uw_status cut_as_asked(const uw_domain *d, const uw_pattern *a, const uw_
     on_line[p] = balance == UW_BALANCE_LINES && (roots->local[p] != p || members[p] > 1);
     rest[p] = !on_line[p];
   }
-  UW_TRY(cut(d, a, roots, rest, part, error));
-  if (balance != UW_BALANCE_LINES) return UW_OK;
-  UW_TRY(cut(d, a, roots, on_line, part, error));
+  UW_TRY(cut(d, a, roots, rest, NULL, part, error));
+  if (balance != UW_BALANCE_LINES) return even_out_ghosts(d, a, roots, rest, part, error);
+  UW_TRY(cut(d, a, roots, on_line, NULL, part, error));
   return pair_parts(d, a, on_line, part, error);
 }
 
