@@ -15,6 +15,15 @@ static bool ends_line(const uw_input *in, char c) {
   return !c || ((c < '0' || c > '9') && strchr(in->comments, c));
 }
 
+/* What a spreadsheet saves for a failed formula is a bad number, and no comment. */
+static bool is_failed_cell(const char *c) {
+  static const char *const failures[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+  for (size_t k = 0; *c == '#' && k < sizeof failures / sizeof *failures; k++)
+    if (strncmp(c, failures[k], strlen(failures[k])) == 0) return true;
+  return false;
+}
+
 static bool ends_field(const uw_input *in, const char *end) {
   return end && (separates(in, *end) || ends_line(in, *end));
 }
@@ -36,7 +45,7 @@ static bool has_decimal_commas(const uw_input *in) {
 bool uw_has_field(uw_input *in) {
   if (!in->cursor) return false;
   while (separates(in, *in->cursor)) in->quoted = *in->cursor++ == '"';
-  return !ends_line(in, *in->cursor);
+  return !ends_line(in, *in->cursor) || is_failed_cell(in->cursor);
 }
 
 uw_status uw_next_record(uw_input *in) {
@@ -78,8 +87,8 @@ bool uw_holds_numbers(const uw_input *in) {
   int numbers = 0, words = 0;
   for (const char *c = in->cursor;;) {
     while (separates(in, *c)) c++;
-    if (ends_line(in, *c)) return numbers > 1 && numbers > words;
-    ++*(is_number(in, c) ? &numbers : &words);
+    if (ends_line(in, *c) && !is_failed_cell(c)) return numbers > 1 && numbers > words;
+    ++*(is_number(in, c) || is_failed_cell(c) ? &numbers : &words);
     while (*c && !separates(in, *c)) c++;
   }
 }

@@ -172,7 +172,7 @@ static uw_status present_line(uw_input *in, char *line, size_t length) {
   }
   while (length > 0 && is_blank(line[length - 1])) line[--length] = 0;
   while (is_blank(*line)) line++;
-  in->cursor = line;
+  in->cursor = in->whole_line = line;
   return UW_OK;
 }
 

@@ -15,9 +15,10 @@
 typedef struct {
   const char *path;
   uw_error *error;
-  int64_t line; /* the number of the line last read, from 1 */
-  char *cursor; /* what is left of that line; NULL at the end of the file */
-  int64_t size; /* in bytes, as stored */
+  int64_t line;     /* the number of the line last read, from 1 */
+  char *cursor;     /* what is left of that line; NULL at the end of the file */
+  char *whole_line; /* where `cursor` first stood on it */
+  int64_t size;     /* in bytes, as stored */
   bool compressed;
 
   /* A reader may set these; io/file/fields.h follows them. */

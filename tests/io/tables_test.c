@@ -8,12 +8,17 @@
 static const int64_t wall_points[] = {4, 0, 1};
 
 START_TEST(every_form_of_displacements_gives_the_same) {
-  static const char *const forms[] = {"point,dx,dy\n1,0.001,-0.002\n4,0.0,2.5e-3\n",
-                                      "1,0.001,-0.002\n4,0,0.0025\n",
-                                      "737 wing, second try\n1, 1D-3, -2D-3\n4, 0, .0025, 0\n",
-                                      "point;dx;dy\n1;0,001;-0,002 # see fig. 2\n4;0;0,0025\n",
-                                      "\"1\",\"0,001\",\"-0,002\"\n\"4\",\"0\",\"0,0025\"\n",
-                                      "1.0\t0.001\t-0.002\n\n4.0\t0\t0.0025"};
+  static const char *const forms[] = {
+      "point,dx,dy\n1,0.001,-0.002\n4,0.0,2.5e-3\n",
+      "1,0.001,-0.002\n4,0,0.0025\n",
+      "737 wing, second try\n1, 1D-3, -2D-3\n4, 0, .0025, 0\n",
+      "point;dx;dy\n1;0,001;-0,002 # see fig. 2\n4;0;0,0025\n",
+      "\"1\",\"0,001\",\"-0,002\"\n\"4\",\"0\",\"0,0025\"\n",
+      "dy,dx,point\n-0.002,0.001,1\n0.0025,0,4\n",
+      "marker,Point,note,DX,DY\n\"a, b\",1,,0.001,-0.002\nfar wall,4,2,0,0.0025\n",
+      ";point;dx;dy\n0;1;0,001;-0,002\n1;4;0;0,0025\n",
+      "point, dx (m), dy (m)\n1 0.001 -0.002\n4 0 0.0025\n",
+      "1.0\t0.001\t-0.002\n\n4.0\t0\t0.0025"};
   static const double expected[] = {0, 0.0025, 0, 0, 0.001, -0.002};
   EACH(f, forms) {
     double moved[6];
@@ -24,9 +29,14 @@ START_TEST(every_form_of_displacements_gives_the_same) {
 END_TEST
 
 START_TEST(spoilt_displacements_are_named) {
-  static const char *const faults[][2] = {{"1;0,001;-0.002\n", "mix decimal commas and points"},
-                                          {"l,0,0,0.1\n4,0,0,0\n", "line 1"},
-                                          {"point,dx,dy,dz\n", "the file ends"}};
+  static const char *const faults[][2] = {
+      {"1;0,001;-0.002\n", "mix decimal commas and points"},
+      {"l,0,0,0.1\n4,0,0,0\n", "line 1"},
+      {"point,dx,dy,dz\n1,#DIV/0!,0,0\n4,0,0,0\n", "line 2: expected dx"},
+      {"1,,0.1,0,0\n", "the cell of dx is empty"},
+      {"dz,dy,dx,point\n0,,0,1\n", "line 2: expected a number for 'dy'"},
+      {"dz,dy,dx,point\n0,0,0,0,1\n", "more cells"},
+      {"point,dx,dy,dz\n", "the file ends"}};
   double moved[9];
   EACH(f, faults)
   ck_fails(
@@ -62,6 +72,7 @@ START_TEST(spoilt_planforms_are_named) {
   static const char *const faults[][2] = {
       {"naca2412 O 0 0 1\nnaca2412 0 1 0 1\n", "line 1: expected x"},
       {"naca2412 0,5 1.5 0 1\n", "mix decimal commas and points"},
+      {"naca2412,0,0,0,1,#REF!\n", "expected the twist"},
       {"", "found no line"}};
   UW_SCRATCH(pool);
   EACH(f, faults)
