@@ -86,7 +86,7 @@ static uw_status iterate(uw_case *c, double cfl) {
 }
 
 static uw_status start_cold(uw_case *c) {
-  uw_flow_free_stream(c->solution.flow, c->solution.w);
+  uw_flow_first_guess(c->solution.flow, c->solution.w);
   return iterate(c, c->settings.cfl);
 }
 

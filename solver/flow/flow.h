@@ -58,6 +58,10 @@ void uw_flow_free_stream(const uw_flow *flow, double *w);
 /* The derivative of that along a direction in the parameters. */
 void uw_flow_free_stream_tangent(const uw_flow *flow, const double *parameters, double *dw);
 
+/* The state to start a steady solve from. In turbulent flow the walls get a developed boundary
+ * layer, since one that is still laminar separates, and can take hundreds of steps to return. */
+void uw_flow_first_guess(const uw_flow *flow, double *w);
+
 /* Sets r = R(w), unless `r` is NULL. `force`, unless NULL, gets dim values per owned point: the
  * force of the flow on the walls there, with pressure counted from the free stream's. `w` becomes
  * the current state, at which all derivatives are taken. */

@@ -66,6 +66,9 @@ uw_stream uw_stream_of(const uw_conditions *conditions);
 /* values.c: the magnitude of the vorticity at an owned point of the current state. */
 double uw_vorticity(const uw_flow *flow, int32_t point);
 
+/* values.c: the speed of the fastest wave across an edge from a to b, times its face's area. */
+double uw_edge_wave_rate(const uw_flow *flow, int32_t edge, int32_t a, int32_t b);
+
 /* shares.c: local. */
 uw_status uw_build_shares(uw_flow *flow, uw_error *error);
 

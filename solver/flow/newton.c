@@ -1,6 +1,7 @@
-/* Pseudo-transient Newton-Krylov: (V / dt + dR/dW) dW = -R, with local time steps that grow as the
+/* Pseudo-transient Newton-Krylov: (D + dR/dW) dW = -R, with a damping D that fades as the
  * steps succeed. The product with the Jacobian is a difference of residuals; the compact Jacobian
  * preconditions. */
+#include "solver/flow/damping.h"
 #include "solver/flow/internal.h"
 #include "solver/flow/steady.h"
 #include "solver/flow/tangent.h"
@@ -8,11 +9,13 @@
 
 #include <math.h>
 
-#define FIRST_CFL 10
+#define FIRST_CFL 100
 #define LEAST_CFL 1e-3
 #define LARGEST_CFL 1e14
-#define LARGEST_CHANGE 0.3  /* of a point's density or internal energy, in one step */
-#define LARGEST_RISE 1.2    /* of the unsteady residual over the last steady one */
+#define LARGEST_CHANGE 0.3 /* of a point's density or internal energy, in one step */
+#define LARGEST_RISE 1.2   /* of the unsteady residual over the last steady one */
+#define BRAKING_SHARE                                                                              \
+  0.1 /* of the residual: a failed step that leaves so much at a point brakes it */
 #define LEAST_FRACTION 0.03 /* of a step that is worth taking */
 #define PERTURBATION 1e-5   /* in the differences: the largest change of any unknown */
 #define NEWTON_FLOOR 0.12   /* of JST's compact Jacobian, which meets rougher states than A1 does */
@@ -20,7 +23,6 @@
 #define EXACT_STEPS 3
 #define PATIENCE 10 /* steps in which a small residual must halve */
 #define MARCHING_CFL 50
-#define PRODUCTION 0.1355 /* the turbulence's growth rate over the vorticity */
 
 typedef struct {
   uw_flow *flow;
@@ -35,7 +37,8 @@ typedef struct {
   double goal; /* for the norm, with the steps taken since it was set */
   int waited;
   double *w, *r, *force;
-  double *shift, *step; /* V / dt per unknown; the Newton step's negative */
+  uw_damping damping;
+  double *step; /* the Newton step's negative */
   double *trial, *trial_r, *unsteady;
 } newton;
 
@@ -62,31 +65,16 @@ static int multiply(void *context, int count, const double *const *x, double *co
   if (n->exact_steps > 0 && uw_flow_complex_product(n->flow, count, x, y) != 0) return 1;
   for (int v = 0; v < count; v++) {
     if (n->exact_steps == 0) difference_along(n, x[v], y[v]);
-    EACH_UNKNOWN(n) y[v][k] += n->shift[k] * x[v][k];
+    uw_damping_add(&n->damping, 1, x[v], y[v]);
   }
   return 0;
 }
 
-/* Where turbulence is still growing, a time step longer than its growth time sends it the wrong
- * way. So its equation gets a shorter one, which gives way as the local residual vanishes. */
-static void set_time_steps(const newton *n) {
-  double *scale = n->unsteady;
-  uw_flow_time_scale(n->flow, scale);
-  EACH_POINT(n) {
-    const int64_t first = (int64_t)n->block * i, last = first + n->block - 1;
-    for (int64_t k = first; k <= last; k++) n->shift[k] = scale[i] / n->cfl;
-    if (n->block == n->dim + 2) continue;
-    const double growth = PRODUCTION * uw_vorticity(n->flow, i) * n->flow->metrics->volume[i];
-    const double unrest = fabs(n->r[last]) / (fabs(n->w[last]) + 1 / UW_TURBULENCE_SCALE);
-    n->shift[last] += 2 * fmin(growth, unrest);
-  }
-}
-
 static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
-  set_time_steps(n);
+  uw_damping_set(&n->damping, n->cfl, n->w, n->r);
   uw_status status = UW_OK;
   if (n->stale || !n->set_up) {
-    UW_TRY(uw_jacobian_assemble(&n->compact, n->shift, error));
+    UW_TRY(uw_jacobian_assemble(&n->compact, n->damping.shift, error));
     status = (n->set_up ? uw_solver_refresh : uw_solver_setup)(n->linear, &n->compact.matrix);
     n->set_up = status == UW_OK;
   }
@@ -100,22 +88,14 @@ static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
 
 /* Shortens the step point by point, so that one violent point does not hold back the rest. */
 static void limit_step(const newton *n) {
-  const int energy = n->dim + 1;
+  const int last = n->block - 1;
   EACH_POINT(n) {
     const double *w = n->w + (int64_t)n->block * i;
-    double *d = n->step + (int64_t)n->block * i, heat = w[energy], d_heat = d[energy], push = 0;
-    for (int k = 1; k < energy; k++) {
-      const double u = w[k] / w[0];
-      heat -= 0.5 * u * w[k];
-      d_heat -= u * (d[k] - 0.5 * u * d[0]);
-      push += d[k] * d[k];
-    }
-    const double change =
-        fmax(fmax(fabs(d[0]) / w[0], fabs(d_heat) / heat), sqrt(push / (w[0] * heat)));
+    double *d = n->step + (int64_t)n->block * i;
+    const double change = uw_relative_change(n->dim, w, d);
     if (change > LARGEST_CHANGE)
       for (int v = 0; v < n->block; v++) d[v] *= LARGEST_CHANGE / change;
-    if (n->flow->conditions.model == UW_SA_EDWARDS)
-      d[energy + 1] = fmin(d[energy + 1], 0.9 * w[energy + 1]);
+    if (n->flow->conditions.model == UW_SA_EDWARDS) d[last] = fmin(d[last], 0.9 * w[last]);
   }
 }
 
@@ -123,7 +103,8 @@ static void limit_step(const newton *n) {
 static double try_step(const newton *n, double fraction) {
   EACH_UNKNOWN(n) n->trial[k] = n->w[k] - fraction * n->step[k];
   uw_flow_residual(n->flow, n->trial, n->trial_r, n->force);
-  EACH_UNKNOWN(n) n->unsteady[k] = n->trial_r[k] - fraction * n->shift[k] * n->step[k];
+  EACH_UNKNOWN(n) n->unsteady[k] = n->trial_r[k];
+  uw_damping_add(&n->damping, -fraction, n->step, n->unsteady);
   return uw_flow_norm(n->flow, n->unsteady);
 }
 
@@ -131,8 +112,14 @@ static double try_step(const newton *n, double fraction) {
 static double take_step(newton *n, double linear_residual) {
   double fraction = linear_residual < 0.7 ? 1 : 0;
   limit_step(n);
-  while (fraction > LEAST_FRACTION && !(try_step(n, fraction) < LARGEST_RISE * n->norm))
+  while (fraction > LEAST_FRACTION) {
+    const double left = try_step(n, fraction);
+    if (fraction == 1)
+      uw_damping_learn(&n->damping, n->step, n->unsteady,
+                       left < n->norm ? INFINITY : BRAKING_SHARE * n->norm);
+    if (left < LARGEST_RISE * n->norm) break;
     fraction /= 2;
+  }
   if (fraction <= LEAST_FRACTION) {
     uw_flow_residual(n->flow, n->w, n->r, n->force);
     return 0;
@@ -202,10 +189,10 @@ static uw_status run(newton *n, const uw_steady_options *options, uw_steady_resu
     UW_TRY(uw_solver_relay(n->linear,
                            uw_solver_set_option(n->linear, settings[k][0], settings[k][1]), error));
   UW_SCRATCH(pool);
-  double **const vectors[] = {&n->r,     &n->force,   &n->shift,   &n->step,
-                              &n->trial, &n->trial_r, &n->unsteady};
+  double **const vectors[] = {&n->r, &n->force, &n->step, &n->trial, &n->trial_r, &n->unsteady};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = UW_NEW(&pool, double, n->unknowns);
+  n->damping = uw_damping_create(n->flow, &pool);
   UW_TRY(uw_agree_allocated(n->comm, &pool, error));
   UW_TRY(uw_jacobian_create(n->flow, UW_JACOBIAN_COMPACT, false, &n->compact, error));
   n->compact.floor = NEWTON_FLOOR;

@@ -3,6 +3,12 @@
 
 #include <math.h>
 
+/* A typical turbulent boundary layer: its friction speed over the free stream's, and the y+ at
+ * which its eddy viscosity peaks. */
+#define FRICTION_SPEED 0.04
+#define LAYER_DEPTH 2000
+#define KARMAN 0.41
+
 /* Places in a state's record, after density and velocity. */
 enum { SOUND, WORKING, LAMINAR, EDDY };
 
@@ -32,6 +38,25 @@ void uw_flow_free_stream(const uw_flow *flow, double *w) {
       constrained_momentum(flow, i, velocity, at);
       at[dim + 1] = 1 / (UW_GAMMA * (UW_GAMMA - 1));
       for (int k = 0; k < dim; k++) at[dim + 1] += 0.5 * at[1 + k] * at[1 + k];
+    }
+  }
+}
+
+void uw_flow_first_guess(const uw_flow *flow, double *w) {
+  const int dim = flow->data.domain->dim, block = flow->data.block;
+  uw_flow_free_stream(flow, w);
+  if (block == dim + 2) return;
+  const double per_length = FRICTION_SPEED * flow->conditions.reynolds / flow->conditions.length;
+  UW_EACH_SHARE(flow) {
+    for (int32_t i = share->first; i < share->end; i++) {
+      double *at = w + (size_t)block * i;
+      const double y_plus = per_length * flow->metrics->wall_distance[i];
+      const double speed = fmin(FRICTION_SPEED * fmin(y_plus, 5 + log1p(y_plus) / KARMAN), 1);
+      at[dim + 2] += KARMAN * y_plus * exp(-y_plus / LAYER_DEPTH) / UW_TURBULENCE_SCALE;
+      for (int k = 1; k <= dim; k++) {
+        at[dim + 1] -= 0.5 * (1 - speed * speed) * at[k] * at[k];
+        at[k] *= speed;
+      }
     }
   }
 }
@@ -87,13 +112,16 @@ static double wave_rate(const uw_flow *flow, const double *normal, int32_t a, in
   return 0.5 * (fabs(un) + (from[1 + dim + SOUND] + to[1 + dim + SOUND]) * sqrt(square));
 }
 
+double uw_edge_wave_rate(const uw_flow *flow, int32_t edge, int32_t a, int32_t b) {
+  return wave_rate(flow, flow->fields.edge + (size_t)UW_RECORD * edge, a, b);
+}
+
 void uw_flow_time_scale(const uw_flow *flow, double *scale) {
   UW_EACH_SHARE(flow) {
     for (int32_t i = share->first; i < share->end; i++) scale[i] = 0;
     for (int32_t at = 0; at < share->edges; at++) {
       const int32_t a = share->from[at], b = share->to[at];
-      const double rate =
-          wave_rate(flow, flow->fields.edge + (size_t)UW_RECORD * share->edge[at], a, b);
+      const double rate = uw_edge_wave_rate(flow, share->edge[at], a, b);
       if (a >= share->first) scale[a] += rate;
       if (b < share->end) scale[b] += rate;
     }

@@ -17,6 +17,7 @@ static double converge(uw_grid grid, uw_conditions c, int steps) {
   uw_solver *linear;
   uw_steady_result result;
   ck_ok(uw_solver_create(MPI_COMM_WORLD, &linear));
+  uw_flow_first_guess(f.flow, f.w);
   ck_ok(uw_newton(f.flow, linear, &(uw_steady_options){.tolerance = 1e-10, .max_steps = steps}, f.w,
                   &result, &error));
   ck_assert_msg(result.converged, "residual %g after %d steps", result.residual, result.steps);
@@ -28,13 +29,21 @@ static double converge(uw_grid grid, uw_conditions c, int steps) {
   return over_ranks(force, MPI_SUM) / (0.5 * c.mach * c.mach);
 }
 
-START_TEST(turbulence_grows_through_a_thick_boundary_layer) {
-  converge(naca0012(UW_CELLS_WHOLE), conditions_of(UW_SA + _i, UW_JST, 0.2, 14, 6e6), 60);
+START_TEST(a_boundary_layer_near_stall_stays_attached) {
+  converge(naca0012(UW_CELLS_WHOLE), conditions_of(UW_SA + _i, UW_JST, 0.2, 14, 6e6), 30);
+}
+END_TEST
+
+START_TEST(a_strong_shock_travels_to_its_place_in_few_steps) {
+  uw_grid grid;
+  ck_ok(uw_generate_naca("0012", &(uw_airfoil){.points = 4000, .layering.inviscid = true}, &grid,
+                         &error));
+  converge(grid, conditions_of(UW_EULER, UW_JST, 0.85, 1, 0), 45);
 }
 END_TEST
 
 START_TEST(roe_converges_with_separation_behind_a_shock) {
-  converge(naca0012(UW_CELLS_MIXED), conditions_of(UW_SA, UW_ROE, 0.8, 2.5, 6e6), 80);
+  converge(naca0012(UW_CELLS_MIXED), conditions_of(UW_SA, UW_ROE, 0.8, 2.5, 6e6), 50);
 }
 END_TEST
 
@@ -42,7 +51,7 @@ END_TEST
 START_TEST(roe_keeps_the_boundary_layer_on_a_curved_wall) {
 
   ck_assert_double_eq_tol(
-      converge(naca0012(UW_CELLS_WHOLE), conditions_of(UW_SA, UW_ROE, 0.15, 0, 6e6), 60), 0.0082,
+      converge(naca0012(UW_CELLS_WHOLE), conditions_of(UW_SA, UW_ROE, 0.15, 0, 6e6), 40), 0.0082,
       0.0025);
 }
 END_TEST
@@ -70,7 +79,8 @@ START_TEST(a_free_stream_that_is_the_solution_takes_no_step) {
 END_TEST
 
 void uw_add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, turbulence_grows_through_a_thick_boundary_layer, 0, 3);
+  tcase_add_loop_test(tests, a_boundary_layer_near_stall_stays_attached, 0, 3);
+  tcase_add_test(tests, a_strong_shock_travels_to_its_place_in_few_steps);
   tcase_add_test(tests, roe_converges_with_separation_behind_a_shock);
   tcase_add_test(tests, roe_keeps_the_boundary_layer_on_a_curved_wall);
   tcase_add_test(tests, jst_converges_on_tetrahedra);
