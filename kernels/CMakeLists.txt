@@ -18,5 +18,6 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU)
 endif()
 uw_add_isa_variants(uw_kernels variants/product.c variants/relax.c variants/sweep.c
                     variants/factor.c FLAGS ${unrolled} ${by_hand})
+uw_add_isa_variants(uw_kernels variants/packed.c FLAGS ${unrolled})
 uw_add_isa_variants(uw_kernels variants/chunk.c variants/convert.c variants/line_factor.c
                     variants/transfer.c)

@@ -17,6 +17,7 @@ typedef struct {
   int threads;
   const struct uw_product_kernels *product;
   const struct uw_convert_kernels *convert;
+  const struct uw_packed_kernels *packed;
   const struct uw_sweep_kernels *sweep;
   const struct uw_factor_kernels *factor;
   const struct uw_transfer_kernels *transfer;

@@ -8,6 +8,57 @@ void uw_ilu_free(uw_ilu *ilu) {
   *ilu = (uw_ilu){0};
 }
 
+/* The blocks that a slot's thread writes from that slot's upper row to its last reader's, or
+ * INT64_MAX if another thread reads it. */
+static int64_t lifetime(const uw_ilu *ilu, uw_span mine, int64_t slot) {
+  const uw_pattern *upper = &ilu->upper.pattern;
+  const int64_t row = ilu->rows - 1 - slot;
+  int64_t last = slot;
+  for (int64_t e = upper->start[row]; e < upper->start[row + 1]; e++) {
+    if (upper->column[e] < mine.begin || upper->column[e] >= mine.end) return INT64_MAX;
+    if (upper->column[e] > last) last = upper->column[e];
+  }
+  return upper->start[row + 1] - upper->start[ilu->rows - 1 - last];
+}
+
+/* Later rows need an upper row in single precision, but most of them soon. So each thread writes
+ * round a ring, of the size that needs least room beside the rows that outlast it. Sets `place` for
+ * a thread's slots from block `first` on, and returns the end of their room. */
+static int64_t place_drafts(const uw_ilu *ilu, uw_span mine, int64_t first, int64_t *place) {
+  const int64_t *end = ilu->upper.pattern.start + ilu->rows; /* end[-slot] is that of its row */
+  int64_t by_bits[64] = {0}, outlasting = 0, ring = 0, least = INT64_MAX;
+  for (int64_t slot = mine.begin; slot < mine.end; slot++) {
+    place[slot] = lifetime(ilu, mine, slot);
+    by_bits[64 - __builtin_clzll(place[slot])] += end[-slot] - end[-slot - 1];
+  }
+  for (int bits = 62; bits >= 0; bits--) {
+    outlasting += by_bits[bits + 1];
+    if (outlasting + (INT64_C(1) << bits) > least) continue;
+    ring = INT64_C(1) << bits;
+    least = outlasting + ring;
+  }
+  int64_t next = first + ring + ilu->widest; /* a row may overhang the ring's end */
+  for (int64_t slot = mine.begin; slot < mine.end; slot++) {
+    const bool passing = place[slot] < ring;
+    place[slot] = passing ? first + (end[-slot - 1] & (ring - 1)) : next;
+    if (!passing) next += end[-slot] - end[-slot - 1];
+  }
+  return next;
+}
+
+/* Where the upper rows stand in single precision: in the factor itself, unless that has 16 bits. */
+static float *room_for_drafts(const uw_ilu *ilu, uw_pool *pool, int64_t *place) {
+  int64_t blocks = 0;
+  if (ilu->upper.single) {
+    for (int32_t slot = 0; slot < ilu->rows; slot++)
+      place[slot] = ilu->upper.pattern.start[ilu->rows - 1 - slot];
+    return ilu->upper.single;
+  }
+  for (int t = 0; t < ilu->schedule.threads; t++)
+    blocks = place_drafts(ilu, uw_schedule_slots(&ilu->schedule, t), blocks, place);
+  return UW_NEW(pool, float, blocks * ilu->upper.block * ilu->upper.block);
+}
+
 uw_status uw_ilu_factor(uw_ilu *ilu, const uw_sparse *a, double compensation, uw_error *error) {
   UW_SCRATCH(scratch);
   const int threads = ilu->schedule.threads;
@@ -17,11 +68,10 @@ uw_status uw_ilu_factor(uw_ilu *ilu, const uw_sparse *a, double compensation, uw
     spaces[t].column = UW_NEW(&scratch, int32_t, ilu->widest);
     spaces[t].blocks = UW_NEW(&scratch, float, ilu->widest * a->block * uw_padded(a->block));
   }
-  float *upper = ilu->upper.single;
-  if (!upper)
-    upper = UW_NEW(&scratch, float, uw_entries(&ilu->upper.pattern) * a->block * a->block);
+  int64_t *place = UW_NEW(&scratch, int64_t, ilu->rows);
+  float *upper = place ? room_for_drafts(ilu, &scratch, place) : NULL;
   UW_TRY(uw_pool_check(&scratch, error));
-  const uw_factor_job job = {ilu, a, compensation, spaces, upper};
+  const uw_factor_job job = {ilu, a, compensation, spaces, upper, place};
   uw_schedule_run(&ilu->schedule, ilu->engine.factor->rows, NULL, &job);
   ilu->replaced = 0;
   for (int t = 0; t < threads; t++) ilu->replaced += spaces[t].replaced;

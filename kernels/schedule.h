@@ -25,6 +25,12 @@ typedef struct {
 uw_status uw_schedule_create(const uw_pattern *earlier, const uw_pattern *later, int threads,
                              uw_pool *pool, uw_schedule *schedule, uw_error *error);
 
+/* All the slots of one thread. */
+static inline uw_span uw_schedule_slots(const uw_schedule *schedule, int thread) {
+  const int32_t *bound = schedule->bound + 2 * (int64_t)thread * schedule->levels;
+  return (uw_span){bound[0], bound[2 * (int64_t)schedule->levels]};
+}
+
 /* Works on a span of slots: upwards in a forward sweep, downwards in a backward one. */
 typedef void (*uw_sweep_fn)(const void *context, int thread, uw_span slots);
 

@@ -1,25 +1,14 @@
 #include "kernels/variants/half.h"
+#include "kernels/variants/round.h"
 #include "kernels/variants/tables.h"
 
-/* Magnitudes are compared by their bits, which put infinity and NaN above all numbers. */
-INLINE void round_entries(int block, const double *restrict from, float *restrict to,
-                          const double *restrict scale, double *largest, uw_span entries) {
-  const int area = block * block;
+INLINE void round_entries(int block, const double *from, float *to, const double *scale,
+                          double *largest, uw_span entries) {
+  const int64_t area = block * block;
   int64_t most[UW_MAX_BLOCK * UW_MAX_BLOCK];
   for (int k = 0; k < area; k++) most[k] = 0;
-  for (int64_t e = entries.begin; e < entries.end; e++) {
-    const double *values = from + e * area;
-    if (block > 2) prefetch_stream(values, area * (int)sizeof(double));
-    for (int k = 0; k < area; k++) {
-      int64_t bits;
-      memcpy(&bits, values + k, sizeof bits);
-      bits &= INT64_MAX;
-      most[k] = bits > most[k] ? bits : most[k];
-    }
-    for (int c = 0; c < block; c++)
-      for (int r = 0; r < block; r++)
-        to[e * area + c * block + r] = (float)(values[r * block + c] * scale[r * block + c]);
-  }
+  round_blocks(block, entries.end - entries.begin, from + entries.begin * area, scale,
+               to + entries.begin * area, most);
   memcpy(largest, most, area * sizeof *largest);
 }
 

@@ -77,19 +77,18 @@ INLINE void load_row(int block, const uw_factor_job *job, const uw_factor_space 
 INLINE void compensate(int block, const uw_factor_job *job, const uw_factor_space *space,
                        uw_span dropped, double sign, double *pivot) {
   const int pad = uw_padded(block), shared = block < 5 ? block : block - 1;
-  double mean_flow = 0, last = 0;
+  float mean_flow = 0, last = 0;
   for (int64_t place = dropped.begin; place < dropped.end; place++) {
     const float *f = block_at(block, space, place);
-    double common = 0, own = 0;
+    float common = 0, own = 0;
     for (int r = 0; r < shared; r++) {
-      double half = 0.5 * f[r * pad + r] * f[r * pad + r];
-      for (int k = 0; k < r; k++) half += fabs((double)f[k * pad + r] * f[r * pad + k]);
-      common += 2 * half;
+      float half = 0.5F * f[r * pad + r] * f[r * pad + r];
+      for (int k = 0; k < r; k++) half += fabsf(f[k * pad + r] * f[r * pad + k]);
+      common += half;
     }
-    for (int k = 0; k < block; k++)
-      own += fabs((double)f[k * pad + block - 1] * f[(block - 1) * pad + k]);
-    mean_flow += sqrt(common / shared);
-    last += sqrt(own);
+    for (int k = 0; k < block; k++) own += fabsf(f[k * pad + block - 1] * f[(block - 1) * pad + k]);
+    mean_flow += sqrtf(common * (2.0F / (float)shared));
+    last += sqrtf(own);
   }
   for (int r = 0; r < block; r++)
     pivot[r * block + r] += copysign(job->compensation, sign) * (r < shared ? mean_flow : last);
@@ -103,8 +102,9 @@ INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_sp
   for (int64_t e = first; e < lower->pattern.start[slot + 1]; e++) {
     const float *mine = block_at(block, space, e - first);
     const int64_t *start = upper->pattern.start + (job->ilu->rows - 1 - lower->pattern.column[e]);
+    const float *theirs = job->upper + job->place[lower->pattern.column[e]] * area;
     _Alignas(32) float multiplier[MAX_AREA];
-    negated_product(block, multiplier, mine, job->upper + start[0] * area, block);
+    negated_product(block, multiplier, mine, theirs, block);
     store_block(block, multiplier, e, lower->single, lower->half);
     for (int64_t u = start[0] + 1; u < start[1]; u++) {
       const int32_t column = upper->pattern.column[u];
@@ -113,7 +113,7 @@ INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_sp
         open_place(block, space, column, &places);
       }
       add_block_product(block, block_at(block, space, space->place[column] - 1), mine,
-                        job->upper + u * area, block);
+                        theirs + (u - start[0]) * area, block);
     }
   }
   return places;
@@ -122,7 +122,7 @@ INLINE int32_t eliminate(int block, const uw_factor_job *job, const uw_factor_sp
 /* Stores the inverted pivot as the first of `entries`, and as the others the blocks after the
  * pivot's place, scaled by it. */
 INLINE void store_upper(int block, const uw_factor_job *job, const float *pivot_place,
-                        const double *inverse, uw_span entries) {
+                        const double *inverse, uw_span entries, float *draft) {
   const int pad = uw_padded(block);
   _Alignas(32) float padded[MAX_AREA], scaled[MAX_AREA];
   clear_block(block, padded);
@@ -130,7 +130,8 @@ INLINE void store_upper(int block, const uw_factor_job *job, const float *pivot_
     for (int r = 0; r < block; r++) padded[c * pad + r] = (float)inverse[r * block + c];
   for (int64_t k = 0; k < entries.end - entries.begin; k++) {
     if (k) negated_product(block, scaled, padded, pivot_place + k * block * pad, pad);
-    store_block(block, k ? scaled : padded, entries.begin + k, job->upper, job->ilu->upper.half);
+    store_block(block, k ? scaled : padded, k, draft, NULL);
+    store_block(block, k ? scaled : padded, entries.begin + k, NULL, job->ilu->upper.half);
   }
 }
 
@@ -156,7 +157,8 @@ INLINE void factor_row(int block, const uw_factor_job *job, uw_factor_space *spa
     for (int c = 0; c < block; c++) pivot[r * block + c] = own[c * pad + r];
   compensate(block, job, space, (uw_span){kept, places}, trace, pivot);
   space->replaced += invert(block, pivot, size);
-  store_upper(block, job, own, pivot, (uw_span){upper[0], upper[1]});
+  store_upper(block, job, own, pivot, (uw_span){upper[0], upper[1]},
+              job->upper + job->place[slot] * block * block);
   for (int32_t k = 0; k < places; k++) space->place[space->column[k]] = 0;
 }
 

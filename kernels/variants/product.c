@@ -5,6 +5,8 @@ INLINE void compact_rows(int block, int count, uw_sparse a, uw_product job, uw_s
   for (int64_t k = rows.begin; k < rows.end; k++) {
     const int64_t row = job.list ? job.list[k] : k, offset = row * count * block;
     point_sum sum;
+    prefetch_result(count * block, &job, offset);
+    prefetch_columns(&a, row);
     multiply_row(block, count, &a, row, job.x, &sum);
     store_point(block, count, job.b ? job.b + offset : NULL, -1, &sum, job.y + offset);
   }

@@ -43,6 +43,19 @@ INLINE void multiply_row(int block, int count, const uw_sparse *a, int64_t row, 
     for (int p = 0; p < parts; p++) sum->part[p] += sum->part[chain * parts + p];
 }
 
+INLINE void prefetch_columns(const uw_sparse *a, int64_t row) {
+  __builtin_prefetch(a->pattern.column + a->pattern.start[row] + 256);
+}
+
+/* Asks for the points of a product's vectors that come some rows after this one. */
+INLINE void prefetch_result(int width, const uw_product *product, int64_t offset) {
+  const int64_t later = offset + 32 * width;
+  for (int k = 0; k < width; k += 8) {
+    __builtin_prefetch(product->y + later + k, 1);
+    if (product->b) __builtin_prefetch(product->b + later + k);
+  }
+}
+
 /* y = b + sign * sum at one point, or just the sum if `b` is NULL. */
 INLINE void store_point(int block, int count, const double *b, double sign, const point_sum *sum,
                         double *y) {

@@ -110,7 +110,7 @@ INLINE double lane_sum(vec v) {
 
 /* Asks for the memory that a stream will reach soon. */
 INLINE void prefetch_stream(const void *now, int bytes) {
-  enum { AHEAD = 3072 };
+  enum { AHEAD = 6144 };
   for (int k = 0; k < bytes; k += 64) __builtin_prefetch((const char *)now + AHEAD + k);
 }
 

@@ -19,6 +19,7 @@ INLINE void forward_slots(int block, int count, uw_sweep_job job, uw_span slots)
     point_sum sum;
     prefetch_point(width, job.b + row[slot + EARLY < last ? slot + EARLY : last] * width);
     __builtin_prefetch(work + (slot + EARLY) * width);
+    prefetch_columns(&lower, slot);
     multiply_row(block, count, &lower, slot, work, &sum);
     store_point(block, count, job.b + row[slot] * width, 1, &sum, work + slot * width);
   }
@@ -34,6 +35,7 @@ INLINE void backward_slots(int block, int count, uw_sweep_job job, uw_span slots
     point_sum sum;
     prefetch_point(width, job.x + row[slot > EARLY ? slot - EARLY : 0] * width);
     __builtin_prefetch(work + (slot > EARLY ? slot - EARLY : 0) * width);
+    prefetch_columns(&upper, last - slot);
     multiply_row(block, count, &upper, last - slot, work, &sum);
     store_point(block, count, NULL, 1, &sum, work + slot * width);
     store_point(block, count, job.add ? x : NULL, 1, &sum, x);

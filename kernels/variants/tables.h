@@ -4,6 +4,7 @@
 
 #include "kernels/basis.h"
 #include "kernels/ilu.h"
+#include "kernels/packed.h"
 #include "kernels/relax.h"
 #include "kernels/transfer.h"
 #include "kernels/vector.h"
@@ -19,6 +20,20 @@ struct uw_convert_kernels {
   /* A place of `largest` is NaN or infinite if a value there is. */
   void (*round)(const uw_sparse *a, const double *scale, double *largest, uw_span entries);
   void (*halve)(const uw_sparse *a, const uw_sparse *copy, uw_span rows);
+};
+
+typedef struct {
+  const uw_sparse *a;
+  const double *scale;
+  double *largest; /* of this thread's rows */
+  float *floats;   /* room for a row, and a vector more */
+  uw_packed *packed;
+} uw_packing_job;
+
+struct uw_packed_kernels {
+  /* Writes from `place` in the stream on, and returns where it has ended. */
+  int64_t (*pack)(const uw_packing_job *job, uw_span rows, int64_t place);
+  void (*multiply)(const uw_sparse *a, const uw_product *product, uw_span rows);
 };
 
 typedef struct {
@@ -51,7 +66,8 @@ typedef struct {
   const uw_sparse *a;
   double compensation;
   uw_factor_space *spaces;
-  float *upper; /* the upper factor in single precision, whatever is kept */
+  float *upper;         /* the upper factor in single precision, while later rows need it */
+  const int64_t *place; /* per slot: its row's first block there */
 } uw_factor_job;
 
 struct uw_factor_kernels {
@@ -109,6 +125,7 @@ struct uw_line_factor_kernels {
 
 extern const struct uw_product_kernels uw_product_portable, uw_product_avx2, uw_product_avx512;
 extern const struct uw_convert_kernels uw_convert_portable, uw_convert_avx2, uw_convert_avx512;
+extern const struct uw_packed_kernels uw_packed_portable, uw_packed_avx2, uw_packed_avx512;
 extern const struct uw_sweep_kernels uw_sweep_portable, uw_sweep_avx2, uw_sweep_avx512;
 extern const struct uw_factor_kernels uw_factor_portable, uw_factor_avx2, uw_factor_avx512;
 extern const struct uw_transfer_kernels uw_transfer_portable, uw_transfer_avx2, uw_transfer_avx512;

@@ -89,11 +89,11 @@ static uw_solver_bytes solver_bytes(const problem *p, const uw_solver *solver, i
                                            .ghosts = (int64_t)p->ghosts});
 }
 
-/* The peak is in a refresh, when the Krylov basis exists already. */
+/* Newton's method has its vectors, its damping and the compact Jacobian. */
 static double flow_bytes(const problem *p, const uw_solver *solver) {
   const uw_solver_bytes linear = solver_bytes(p, solver, 1, 0);
-  return vector_bytes(p, 7) + matrix_bytes(p, compact_entries(p)) + linear.preconditioner +
-         linear.factoring + linear.solving;
+  return vector_bytes(p, 8) + 8 * p->edges + matrix_bytes(p, compact_entries(p)) +
+         linear.preconditioner + linear.solving;
 }
 
 /* A1 is freed after the set-up, before A and the Krylov bases are made. */
@@ -104,7 +104,7 @@ static double adjoint_bytes(const uw_settings *s, const problem *p, const uw_sol
   const double stored = s->storage == UW_STORAGE_NEAREST ? compact : matrix_bytes(p, full);
   const double own = 256 * p->points + vector_bytes(p, 2 * functions);
   const uw_solver_bytes linear = solver_bytes(p, solver, functions, full);
-  return linear.preconditioner + fmax(compact + linear.factoring, own + stored + linear.solving);
+  return linear.preconditioner + fmax(compact, own + stored + linear.solving);
 }
 
 /* The complex step has records of twice the size. */

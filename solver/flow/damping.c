@@ -88,8 +88,8 @@ void uw_damping_set(const uw_damping *d, double cfl, const double *w, const doub
 }
 
 /* The constrained equations get none of the flux. */
-static void add_flux(const uw_scheme_data *data, int32_t point, double factor, const double *jump,
-                     double *y) {
+static inline void add_flux(const uw_scheme_data *data, int32_t point, double factor,
+                            const double *jump, double *y) {
   double kept[UW_RECORD];
   if (data->constraint_of[point] >= 0) {
     jump = memcpy(kept, jump, sizeof kept);

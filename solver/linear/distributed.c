@@ -52,7 +52,7 @@ static uw_status localise(uw_distributed *d, const uw_matrix *m, const char *nam
                    (long long)(n->first + uw_owner(start, m->rows, bad)), name,
                    (long long)m->columns[bad], (long long)d->total - 1);
   d->local =
-      (uw_sparse){{n->owned, n->owned + n->ghosts, start, column}, m->block, NULL, NULL, NULL};
+      (uw_sparse){.pattern = {n->owned, n->owned + n->ghosts, start, column}, .block = m->block};
   return UW_OK;
 }
 
@@ -196,7 +196,10 @@ uw_status uw_distributed_allocate(uw_distributed *d, uw_error *error) {
 static uw_status round_owned(const uw_distributed *d, const double *values, const char *name,
                              const double *scale, double *largest, uw_error *error) {
   const int32_t rows = d->numbering.owned;
-  const uw_sparse a = {d->local.pattern, d->local.block, values, d->local.single, NULL};
+  const uw_sparse a = {.pattern = d->local.pattern,
+                       .block = d->local.block,
+                       .exact = values,
+                       .single = d->local.single};
   if (!values && a.pattern.start[rows] > 0)
     return UW_FAIL(error, UW_ERROR_INPUT, "%s has entries, but its values are NULL", name);
   if (uw_sparse_round(&d->context->engine, &a, rows, scale, largest)) return UW_OK;

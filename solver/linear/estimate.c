@@ -6,10 +6,8 @@
 /* Aggregates have more neighbours than points, and a coarse subdomain more overlap. */
 static const double coarse_widening = 1.3, coarse_overlap = 1.7;
 
-/* Of one level, per row. */
-typedef struct {
-  double held, factoring;
-} level_bytes;
+/* Most blocks of a wide A are packed without their last row and column. */
+static const double short_share = 0.65;
 
 /* Blocks per row of ILU(fill) in RCM order, fitted to quadrilateral, triangular, hexahedral and
  * tetrahedral grids, which have about 4, 6, 6 and 14 neighbours per point. */
@@ -18,15 +16,24 @@ static double factor_width(double width, int fill) {
   return width + fill * fmax(0, fmin(2 * neighbours - 6, neighbours));
 }
 
-/* The matrix in floats, and its smoother. With 16-bit factors the matrix has a 16-bit copy too, and
- * the upper factor stands in floats while it is computed. */
-static level_bytes level_of(const uw_linear_options *o, int block, double width, double factors) {
+/* The matrix in floats, and its smoother. With 16-bit factors the matrix has a 16-bit copy too. */
+static double level_of(const uw_linear_options *o, int block, double width, double factors) {
   const bool half = o->factors == UW_FACTORS_HALF && block > 2;
   const double single = 4.0 * block * block + 4, row_indices = 112;
   const double stored = half ? 2.0 * uw_half_length(block) + 4 : single;
   if (o->smoother != UW_SMOOTHER_ILU) factors = width;
-  return (level_bytes){single * width + stored * (factors + half * (width + 1)) + row_indices,
-                       half && o->smoother == UW_SMOOTHER_ILU ? single * (factors + 1) / 2 : 0};
+  return single * width + stored * (factors + half * (width + 1)) + row_indices;
+}
+
+/* The pattern of an assembled A, and the copy of its values. */
+static double assembled_bytes(const uw_linear_options *o, uw_problem_size size) {
+  const double entries = (double)size.a_entries, rows = (double)size.rows;
+  const int block = size.block;
+  if (o->precision != UW_PRECISION_MIXED || o->method != UW_METHOD_GMRES) return 4 * entries;
+  if (!uw_linear_packs(o) || !uw_worth_packing(block, rows, entries))
+    return (4 + 4.0 * block * block) * entries;
+  return 4 * entries + short_share * entries * uw_packed_entry(block, block - 1) +
+         ((1 - short_share) * entries + rows) * uw_packed_entry(block, block);
 }
 
 /* Vectors per row and right-hand side, of the outer iteration. */
@@ -44,21 +51,18 @@ uw_solver_bytes uw_linear_bytes(const uw_linear_options *o, uw_problem_size size
   const double fine_rows = rows + overlap;
   const double coarse_rows =
       o->levels > 1 ? (rows + coarse_overlap * overlap) / (o->aggregate - 1.0) : 0;
-  const level_bytes fine = level_of(o, size.block, width, factor_width(width, o->fill));
-  const level_bytes coarse =
+  const double fine = level_of(o, size.block, width, factor_width(width, o->fill));
+  const double coarse =
       level_of(o, size.block, coarse_widening * width,
                factor_width(width, o->coarse_fill) + (coarse_widening - 1) * width);
 
   double solving = vector * (fine_rows * (lanes > 1 ? 4 : 2) + 4 * coarse_rows);
   solving += vector * rows * (outer_vectors(o) + 2 * (size.a_entries && lanes > 1));
-  const bool copied = o->precision == UW_PRECISION_MIXED && o->method == UW_METHOD_GMRES;
-  return (uw_solver_bytes){.preconditioner = fine_rows * fine.held + coarse_rows * coarse.held,
-                           .factoring = fine_rows * fine.factoring,
-                           .solving = solving + (double)size.a_entries *
-                                                    (4 + 4.0 * copied * size.block * size.block)};
+  return (uw_solver_bytes){.preconditioner = fine_rows * fine + coarse_rows * coarse,
+                           .solving = solving + assembled_bytes(o, size)};
 }
 
 double uw_linear_estimate(const uw_linear_options *o, uw_problem_size size) {
   const uw_solver_bytes bytes = uw_linear_bytes(o, size);
-  return bytes.preconditioner + fmax(bytes.factoring, bytes.solving);
+  return bytes.preconditioner + bytes.solving;
 }

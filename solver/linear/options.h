@@ -4,6 +4,7 @@
 
 #include "kernels/error.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* A key that takes words holds the word's place in its list. */
@@ -31,5 +32,10 @@ uw_status uw_linear_set(uw_linear_options *options, const char *key, const char 
 
 /* The value of `kernels`, as uw_isa_choose takes it. */
 const char *uw_linear_kernels(const uw_linear_options *options);
+
+/* Whether an assembled A may be packed: only a solver that can return to floats does so. */
+static inline bool uw_linear_packs(const uw_linear_options *options) {
+  return options->factors == UW_FACTORS_HALF && options->adapt;
+}
 
 #endif

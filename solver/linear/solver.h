@@ -60,7 +60,6 @@ typedef struct {
 /* The bytes that a solver takes, not counting the caller's arrays. */
 typedef struct {
   double preconditioner; /* from the set-up on */
-  double factoring;      /* besides, during a set-up or a refresh */
   double solving;        /* besides, from the first solve on */
 } uw_solver_bytes;
 uw_solver_bytes uw_linear_bytes(const uw_linear_options *o, uw_problem_size size);

@@ -99,6 +99,14 @@ static uw_status is_at_round_off(uw_solver *s, const uw_iteration *how, const uw
   return UW_OK;
 }
 
+static uw_status unpack(uw_solver *s, const uw_system *stalled, bool *changed) {
+  uw_solver_note(s, "stalled at %.1e with A in 16 bits: it is now kept in 32",
+                 stalled->result.residual);
+  *changed = true;
+  uw_gmres_operator_changed(&s->gmres);
+  return uw_assembled_copy(&s->a, NULL, &s->error);
+}
+
 static bool use_double_precision(uw_solver *s) {
   uw_linear_options o = s->amg.options;
   o.precision = UW_PRECISION_DOUBLE;
@@ -173,6 +181,7 @@ uw_status uw_solver_strengthen(uw_solver *s, const uw_iteration *how, const uw_s
     UW_TRY(is_at_round_off(s, how, stalled, &finished));
     if (finished) return UW_OK;
   }
+  if (how->rough) return unpack(s, stalled, changed);
   UW_TRY(add_dissipation(s, changed));
   if (!*changed) UW_TRY(calm_smoothers(s, close_look, changed));
   if (!*changed) UW_TRY(drop_harmful_levels(s, changed));

@@ -103,6 +103,20 @@ START_TEST(threads_change_no_bit) {
   uw_ilu_free(&ilu);
 }
 
+/* The 16-bit factors' rows in floats share a ring, which a long lattice goes round many times. */
+START_TEST(half_factors_are_the_single_ones_rounded) {
+  UW_SCRATCH(pool);
+  const int length = 120 * 14 * 4;
+  const uw_engine engine = uw_engine_for(UW_ISA_PORTABLE, 1 + _i % 2);
+  const uw_sparse a = sample_matrix(&engine, (lattice_shape){120, 14, 4, 0.3, true}, &pool);
+  const double *b = sample_vector(_i, length, &pool);
+  const double *x = solved(&engine, &a, (uw_ilu_shape){.fill = _i / 2}, 0.3, 1, b, &pool);
+  const double *y =
+      solved(&engine, &a, (uw_ilu_shape){.fill = _i / 2, .half = true}, 0.3, 1, b, &pool);
+  ck_assert_double_gt(distance(length, x, y), 0);
+  ck_assert_double_lt(distance(length, x, y), 5e-3);
+}
+
 START_TEST(compensation_ignores_the_sign_and_the_units_of_unknowns) {
   UW_SCRATCH(pool);
   enum { BLOCK = 3, LENGTH = 6 * 6 * BLOCK };
@@ -133,6 +147,7 @@ START_TEST(a_missing_pivot_is_replaced) {
 }
 
 void uw_add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, half_factors_are_the_single_ones_rounded, 0, 6);
   tcase_add_loop_test(tests, complete_fill_is_a_direct_solver, 0, 3 * 10);
   tcase_add_test(tests, each_level_of_fill_comes_closer_and_all_variants_agree);
   tcase_add_loop_test(tests, one_level_of_fill_adds_one_diagonal_of_each_cell, 0, 2);
