@@ -144,7 +144,7 @@ static uw_status cut_with_ptscotch(MPI_Comm comm, const scotch_graph *s, int par
   SCOTCH_stratInit(&strategy);
   const int unready =
       make_repeatable(&context) ||
-      SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATBALANCE, ranks, parts, imbalance);
+      SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATDEFAULT, ranks, parts, imbalance);
   uw_status status = uw_agree(comm, outcome(unready, error), error);
   if (status == UW_OK)
     status = outcome(SCOTCH_dgraphBuild(&graph, 0, s->vertices, s->vertices, s->start, NULL,
