@@ -42,6 +42,10 @@ static bool save_is_due(const uw_case *c) {
 static int on_step(void *context, const uw_steady_step *step) {
   progress *p = context;
   uw_case *c = p->c;
+  if (step->started_again)
+    uw_case_tell(
+        c, UW_EVENT_NOTE,
+        "the gas has become too cold or thin somewhere; starting again with shorter steps");
   record_step(p, step);
   uw_steady_result *result = &c->solution.result;
   result->steps = p->before.steps + step->step;

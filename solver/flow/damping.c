@@ -74,7 +74,7 @@ void uw_damping_set(const uw_damping *d, double cfl, const double *w, const doub
     for (int32_t i = share->first; i < share->end; i++) {
       const int64_t first = block * i, last = first + block - 1;
       for (int64_t k = first; k <= last; k++)
-        d->shift[k] = d->rate[i] * (1 / cfl + INERTIA * mean[i]);
+        d->shift[k] = d->rate[i] * (1 / cfl + (d->cautious ? 1 : INERTIA) * mean[i]);
       if (block > domain->dim + 2)
         d->shift[last] += d->rate[i] * turbulence[i] + turbulence_shift(flow, i, w[last], r[last]);
     }

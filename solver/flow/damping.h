@@ -12,6 +12,7 @@
 /* Brakes are shares of a point's wave rate, like 1 / CFL. They stop at the rank's edge. */
 typedef struct {
   const uw_flow *flow;
+  bool cautious;       /* brakes shorten the time step in full, which is slower but surer */
   double *shift;       /* per unknown: the diagonal part */
   double *conductance; /* per edge */
   double *rate;        /* per point: its volume over its explicit time step */

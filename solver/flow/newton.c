@@ -10,6 +10,8 @@
 #include <math.h>
 
 #define FIRST_CFL 100
+#define CAUTIOUS_CFL 10
+#define COLLAPSED 0.3 /* a temperature, or twice a density, that subsonic flight does not reach */
 #define LEAST_CFL 1e-3
 #define LARGEST_CFL 1e14
 #define LARGEST_CHANGE 0.3 /* of a point's density or internal energy, in one step */
@@ -146,6 +148,27 @@ static void escape_circling(newton *n, double relative_residual) {
   n->waited = 0;
 }
 
+static bool has_collapsed(const newton *n) {
+  double least = INFINITY;
+#pragma omp parallel for schedule(static) reduction(min : least)
+  for (int32_t i = 0; i < n->flow->data.domain->owned; i++) {
+    const uw_point_values gas = uw_flow_values(n->flow, i);
+    least = fmin(least, fmin(gas.temperature, 2 * gas.density));
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_DOUBLE, MPI_MIN, n->comm);
+  return least < COLLAPSED;
+}
+
+/* Long steps can fall into a spurious cold or thin spot, most often at a coarse leading edge, and
+ * seldom find their way out. */
+static void start_again(newton *n) {
+  n->damping.cautious = n->stale = true;
+  n->cfl = CAUTIOUS_CFL;
+  uw_flow_first_guess(n->flow, n->w);
+  uw_flow_residual(n->flow, n->w, n->r, n->force);
+  n->goal = n->norm = uw_flow_norm(n->flow, n->r);
+}
+
 static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   uw_result linear;
   UW_TRY(solve_for_step(n, &linear, error));
@@ -163,6 +186,9 @@ static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   escape_circling(n, step->residual);
   /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
   n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
+  step->started_again = !n->damping.cautious && n->flow->conditions.mach < 1 &&
+                        step->residual > 1e-4 && has_collapsed(n);
+  if (step->started_again) start_again(n);
   return UW_OK;
 }
 

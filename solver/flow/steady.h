@@ -12,6 +12,7 @@ typedef struct {
   double cfl;
   int linear_iterations;
   double fraction;     /* of the update that was taken */
+  bool started_again;  /* from the first guess, as the state had collapsed */
   const double *w;     /* the state after the step */
   const double *force; /* as uw_flow_residual gives it */
 } uw_steady_step;

@@ -1,5 +1,6 @@
 /* Small cases of the kinds that are hard on Newton's method or on the upwind reconstruction. */
 #include "mesh/grid/generate/airfoil.h"
+#include "mesh/grid/generate/refine.h"
 #include "solver/flow/steady.h"
 #include "tests/flow/fixture.h"
 
@@ -42,6 +43,17 @@ START_TEST(a_strong_shock_travels_to_its_place_in_few_steps) {
 }
 END_TEST
 
+/* Halving the cells of a very coarse grid leaves corners round the nose. */
+START_TEST(a_collapse_at_a_coarse_leading_edge_is_escaped) {
+  uw_grid coarse, grid;
+  ck_ok(uw_generate_naca("0012", &(uw_airfoil){.points = 500, .layering.reynolds = 3e6}, &coarse,
+                         &error));
+  ck_ok(uw_grid_refine(&coarse, &grid, NULL, &error));
+  uw_grid_free(&coarse);
+  converge(grid, conditions_of(UW_SA_NOFT2, UW_JST, 0.8, 3, 3e6), 90);
+}
+END_TEST
+
 START_TEST(roe_converges_with_separation_behind_a_shock) {
   converge(naca0012(UW_CELLS_MIXED), conditions_of(UW_SA, UW_ROE, 0.8, 2.5, 6e6), 50);
 }
@@ -81,6 +93,7 @@ END_TEST
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, a_boundary_layer_near_stall_stays_attached, 0, 3);
   tcase_add_test(tests, a_strong_shock_travels_to_its_place_in_few_steps);
+  tcase_add_test(tests, a_collapse_at_a_coarse_leading_edge_is_escaped);
   tcase_add_test(tests, roe_converges_with_separation_behind_a_shock);
   tcase_add_test(tests, roe_keeps_the_boundary_layer_on_a_curved_wall);
   tcase_add_test(tests, jst_converges_on_tetrahedra);
