@@ -20,13 +20,6 @@ void uw_sparse_multiply(const uw_engine *engine, const uw_sparse *a, const uw_pr
                           : engine->product->exact)(a, product, uw_my_span(product->rows));
 }
 
-void uw_sparse_multiply_transposed(const uw_engine *engine, const uw_sparse *a,
-                                   const uw_pattern *transpose, const int64_t *source,
-                                   const double *x, double *y) {
-#pragma omp parallel num_threads(uw_threads_for(engine, uw_sparse_bytes(a, a->pattern.rows, 1)))
-  engine->product->transposed(a, transpose, source, x, y, uw_my_span(transpose->rows));
-}
-
 bool uw_sparse_round(const uw_engine *engine, const uw_sparse *a, int32_t rows, const double *scale,
                      double *largest) {
   const int area = a->block * a->block;

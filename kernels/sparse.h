@@ -35,12 +35,6 @@ void uw_sparse_multiply(const uw_engine *engine, const uw_sparse *a, const uw_pr
 /* The bytes that a product over the first `rows` rows must move. */
 double uw_sparse_bytes(const uw_sparse *a, int32_t rows, int count);
 
-/* y = A^T x for one vector, from the exact values. `transpose` and `source` are what
- * uw_pattern_transpose gives for A's pattern. */
-void uw_sparse_multiply_transposed(const uw_engine *engine, const uw_sparse *a,
-                                   const uw_pattern *transpose, const int64_t *source,
-                                   const double *x, double *y);
-
 /* Rounds the first `rows` rows of `exact` into `single`, each on the thread that will multiply by
  * it. `scale` (or NULL) multiplies, and `largest` (or NULL) gets the greatest magnitude before
  * scaling of, each of a block's block * block places, row by row. Returns whether all the exact

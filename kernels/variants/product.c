@@ -47,24 +47,4 @@ INLINE void exact_rows(int block, uw_sparse a, uw_product job, uw_span rows) {
 static void exact(const uw_sparse *a, const uw_product *product,
                   uw_span rows){FOR_BLOCK(exact_rows, a->block, *a, *product, rows)}
 
-INLINE void transposed_rows(int block, const double *exact_values, uw_pattern transpose,
-                            const int64_t *source, const double *x, double *y, uw_span rows) {
-  for (int64_t row = rows.begin; row < rows.end; row++)
-    for (int top = 0; top < block; top += LANES) {
-      vec sum = splat(0);
-      for (int64_t e = transpose.start[row]; e < transpose.start[row + 1]; e++) {
-        const double *values = exact_values + source[e] * block * block + top;
-        const double *at = x + (int64_t)transpose.column[e] * block;
-        for (int c = 0; c < block; c++)
-          sum = add_product(sum, load_first(values + c * block, block - top), splat(at[c]));
-      }
-      store_first(y + row * block + top, block - top, sum);
-    }
-}
-
-static void transposed(const uw_sparse *a, const uw_pattern *transpose, const int64_t *source,
-                       const double *x, double *y, uw_span rows) {
-  FOR_BLOCK(transposed_rows, a->block, a->exact, *transpose, source, x, y, rows)
-}
-
-const struct uw_product_kernels UW_VARIANT_NAME(uw_product) = {compact, exact, transposed};
+const struct uw_product_kernels UW_VARIANT_NAME(uw_product) = {compact, exact};

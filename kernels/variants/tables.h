@@ -12,8 +12,6 @@
 struct uw_product_kernels {
   void (*compact)(const uw_sparse *a, const uw_product *product, uw_span rows);
   void (*exact)(const uw_sparse *a, const uw_product *product, uw_span rows);
-  void (*transposed)(const uw_sparse *a, const uw_pattern *transpose, const int64_t *source,
-                     const double *x, double *y, uw_span rows);
 };
 
 struct uw_convert_kernels {

@@ -113,24 +113,6 @@ START_TEST(a_residual_touches_only_the_listed_rows) {
   }
 }
 
-START_TEST(the_transposed_product_passes_the_dot_product_test) {
-  UW_SCRATCH(pool);
-  const int block = _i, length = 16 * 12 * block;
-  FOR_EACH_ISA(isa) {
-    const uw_engine engine = uw_engine_for(isa, omp_get_max_threads());
-    uw_sparse a = sample_matrix(&engine, (lattice_shape){16, 12, block, 0.5, true}, &pool);
-    a.single = NULL;
-    uw_pattern transpose;
-    int64_t *source;
-    ck_ok(uw_pattern_transpose(&a.pattern, &pool, &transpose, &source, &error));
-    const double *u = sample_vector(1, length, &pool), *v = sample_vector(2, length, &pool);
-    double *back = UW_NEW(&pool, double, length);
-    uw_sparse_multiply_transposed(&engine, &a, &transpose, source, v, back);
-    ck_assert_double_eq_tol(dot(length, v, product_of(&engine, &a, 1, u, &pool)),
-                            dot(length, back, u), 1e-11);
-  }
-}
-
 START_TEST(rounding_scales_and_reports) {
   FOR_EACH_ISA(isa) {
     UW_SCRATCH(pool);
@@ -153,6 +135,5 @@ void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_packed_copy_keeps_15_bits_of_each_equation_and_its_row_sums,
                       3 * UW_LEAST_PACKED, 3 * UW_MOST_PACKED + 3);
   tcase_add_test(tests, a_residual_touches_only_the_listed_rows);
-  tcase_add_loop_test(tests, the_transposed_product_passes_the_dot_product_test, 1, 11);
   tcase_add_test(tests, rounding_scales_and_reports);
 }
