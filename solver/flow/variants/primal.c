@@ -22,6 +22,7 @@ static void sum_edges(const uw_scheme_data *data, const uw_share *share, const u
   neighbourhood at_a = {0}, at_b = {0};
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
+    prefetch_fields(data, share, fields, at);
     edge_geometry geometry;
     state a, b;
     load_geometry(fields, &edges.edges, &geometry);
@@ -79,6 +80,8 @@ static void add_patches(const uw_scheme_data *data, const uw_share *share,
 static void balances(const uw_scheme_data *data, const uw_share *share, const uw_fields *fields) {
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
+    prefetch_fields(data, share, fields, at);
+    prefetch_ends(share, at, fields->row, UW_RECORD);
     ends e;
     edge_geometry geometry;
     const face f = load_edges(data, fields, &edges, &geometry, &e);

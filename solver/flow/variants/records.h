@@ -135,6 +135,14 @@ PURE edge_batch edges_of(const uw_share *share, int32_t at) {
       {share->edge + at, starts}, {from, starts}, {to, used & owned_lanes(share, to)}};
 }
 
+/* Asks for the records at the second ends of the edges two batches on, which are met there first.
+ * The loops are too long for the processor to look that far. */
+PURE void prefetch_ends(const uw_share *share, int32_t at, const double *array, int stride) {
+  if (LANES == 1 || at + 2 * LANES >= share->edges) return;
+  EACH(l, LANES) for (int k = 0; k < stride; k += UW_RECORD)
+    __builtin_prefetch(array + (size_t)stride * share->to[at + 2 * LANES + l] + k);
+}
+
 /* The points of a run of patches. */
 PURE batch points_of(const uw_scheme_data *data, const batch *patches, int32_t *index) {
   EACH(l, LANES) index[l] = data->domain->patch[patches->index[l]].point;

@@ -39,6 +39,10 @@ PURE void reverse_edges(const uw_scheme_data *data, const uw_share *share, const
                         const uw_adjoint_fields *bar, bool with_states, bool with_geometry) {
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
+    prefetch_fields(data, share, fields, at);
+    prefetch_ends(share, at, bar->row, UW_RECORD);
+    prefetch_ends(share, at, bar->state, UW_RECORD);
+    prefetch_ends(share, at, bar->near, data->near_stride);
     ends e, e_bar;
     edge_geometry geometry;
     const face f = load_edges(data, fields, &edges, &geometry, &e);
@@ -137,6 +141,10 @@ static void neighbourhoods(const uw_scheme_data *data, const uw_share *share,
   const int stride = data->near_stride;
   for (int32_t at = 0; at < share->edges; at += LANES) {
     const edge_batch edges = edges_of(share, at);
+    prefetch_geometry(share, fields, at);
+    prefetch_ends(share, at, fields->state, UW_RECORD);
+    prefetch_ends(share, at, bar->state, UW_RECORD);
+    prefetch_ends(share, at, bar->near, stride);
     edge_geometry geometry, edge_bar;
     if (bar->edge) clear(&edge_bar, 2 * UW_RECORD);
     state a, b, a_bar = {0}, b_bar = {0};
