@@ -19,6 +19,7 @@ static uw_iteration plan_iteration(uw_solver *s) {
                       .preconditioner = uw_amg_cycle(&s->amg),
                       .tolerance = s->options.tolerance,
                       .max_iterations = s->options.max_iterations,
+                      .window = s->window,
                       .monitor = s->monitor,
                       .monitor_context = s->monitor_context};
   const uw_linear_options *o = &s->amg.options;

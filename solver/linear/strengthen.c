@@ -2,6 +2,7 @@
 
 #include "kernels/memory.h"
 #include "kernels/random.h"
+#include "kernels/vector.h"
 #include "solver/linear/amg/probe.h"
 
 #include <float.h>
@@ -17,7 +18,7 @@ static const double harmful_cycle = 4;
  * error grow for a time. A stall pays for a closer look. */
 static const uw_probe glance = {4, 1.3}, close_look = {20, 1.05};
 
-enum { MOST_ROUNDS = 3, MOST_RESTART = 240, DIRECT_UNKNOWNS = 50000 };
+enum { PATIENT_WINDOW = 240, MOST_ROUNDS = 3, MOST_RESTART = 240, DIRECT_UNKNOWNS = 50000 };
 
 static uw_status calm_smoothers(uw_solver *s, uw_probe probe, bool *changed) {
   for (int l = 0; l < s->amg.count; l++) {
@@ -96,6 +97,25 @@ static uw_status is_at_round_off(uw_solver *s, const uw_iteration *how, const uw
   if (*verdict)
     uw_solver_note(s, "a residual of %.1e is at the limit of double precision for this system",
                    stalled->result.residual);
+  return UW_OK;
+}
+
+/* Where the cycle solves A1 well, a stronger one would only cost more: the solve is slow because A1
+ * differs from A, and GMRES tends to speed up once it has learnt how. */
+static uw_status wait_if_sound(uw_solver *s, const uw_iteration *how, const uw_system *stalled,
+                               bool *changed) {
+  const uw_space *space = &s->gmres.spaces[0];
+  if (s->window || stalled->rounding || stalled->result.reason != UW_REASON_STAGNATION)
+    return UW_OK;
+  uw_status status = UW_OK;
+  uw_apply(how->exact, 1, &stalled->x, &space->w, &status, &s->error);
+  UW_TRY(uw_agree(s->context.comm, status, &s->error));
+  uw_vector_sum(&s->context.engine, s->gmres.length, 1, stalled->b, -1, space->w, space->w);
+  UW_TRY(uw_amg_solves_a1(&s->amg, space->w, changed, &s->error));
+  if (!*changed) return UW_OK;
+  s->window = PATIENT_WINDOW;
+  uw_solver_note(s, "slow at %.1e after %d iterations, but the cycle solves A1 well: going on",
+                 stalled->result.residual, stalled->result.iterations);
   return UW_OK;
 }
 
@@ -180,6 +200,8 @@ uw_status uw_solver_strengthen(uw_solver *s, const uw_iteration *how, const uw_s
     bool finished;
     UW_TRY(is_at_round_off(s, how, stalled, &finished));
     if (finished) return UW_OK;
+    UW_TRY(wait_if_sound(s, how, stalled, changed));
+    if (*changed) return UW_OK;
   }
   if (how->rough) return unpack(s, stalled, changed);
   UW_TRY(add_dissipation(s, changed));

@@ -115,6 +115,20 @@ START_TEST(the_solver_strengthens_itself_and_says_how) {
   uw_solver_destroy(solver);
 }
 
+START_TEST(a_slow_solve_is_left_alone_if_the_cycle_solves_a1) {
+  UW_SCRATCH(pool);
+  const model a1 = model_create(WORLD, 28, BLOCK, 5, false, &pool);
+  const model a = model_create(WORLD, 28, BLOCK, 0.004, false, &pool);
+  uw_solver *solver = solver_with(WORLD, "max_iterations=150 restart=10 deflation=2");
+  const uw_result result =
+      solve_model(solver, &a1, &a, model_vector(&a, 1, &pool), model_vector(&a, 0, &pool));
+  const char *notes = uw_solver_notes(solver);
+  ck_assert_msg(result.reason == UW_REASON_ITERATIONS && strstr(notes, "solves A1 well") &&
+                    !strstr(notes, "fill"),
+                "%s", notes);
+  uw_solver_destroy(solver);
+}
+
 START_TEST(round_off_is_named_and_not_fought) {
   UW_SCRATCH(pool);
   const model a = model_create(WORLD, SIDE, BLOCK, 0.2, false, &pool);
@@ -131,5 +145,6 @@ void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, a_singular_system_ends_with_a_reason, 0, 2);
   tcase_add_loop_test(tests, right_hand_sides_of_any_size, 0, 3);
   tcase_add_loop_test(tests, the_solver_strengthens_itself_and_says_how, 0, 2);
+  tcase_add_test(tests, a_slow_solve_is_left_alone_if_the_cycle_solves_a1);
   tcase_add_test(tests, round_off_is_named_and_not_fought);
 }

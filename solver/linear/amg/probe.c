@@ -3,10 +3,15 @@
 #include "kernels/dissipation.h"
 #include "kernels/random.h"
 #include "kernels/vector.h"
+#include "solver/linear/krylov/gmres.h"
 
 #include <math.h>
 
 static const double least_compensation = 0.3, most_compensation = 3;
+
+/* A good cycle gains this much on A1 in so many iterations. */
+static const double trial_tolerance = 0.1;
+enum { TRIAL_ITERATIONS = 12 };
 
 /* The error is the response to a random residual, so that it is scaled as the unknowns are. */
 static double growth_of(const uw_amg *amg, int l, int steps, bool whole_cycle) {
@@ -48,6 +53,44 @@ uw_status uw_amg_calm_smoother(uw_amg *amg, int l, uw_probe probe, double *growt
   if (best == level->compensation) return UW_OK;
   level->compensation = best;
   return uw_amg_update_smoother(amg, l, error);
+}
+
+/* With A1 in the caller's units. */
+static uw_status multiply_a1(void *state, int count, const double *const *x, double *const *y,
+                             uw_error *error) {
+  const uw_amg *amg = state;
+  const uw_level *level = &amg->levels[0];
+  const uw_distributed *d = &level->matrix;
+  double per_column[UW_MAX_BLOCK], per_row[UW_MAX_BLOCK];
+  for (int u = 0; u < d->local.block; u++) {
+    per_column[u] = amg->scaled ? 1 / amg->column_scale[u] : 1;
+    per_row[u] = amg->scaled ? 1 / amg->row_scale[u] : 1;
+  }
+  uw_panel_shape shape = {d->numbering.owned, d->local.block, count, per_column};
+  uw_panel_pack(&amg->context->engine, shape, x, level->x);
+  uw_distributed_multiply(d, &d->local, count, level->x, NULL, level->r);
+  shape.scale = per_row;
+  uw_panel_unpack(&amg->context->engine, shape, level->r, y);
+  (void)error;
+  return UW_OK;
+}
+
+uw_status uw_amg_solves_a1(uw_amg *amg, const double *r, bool *solves, uw_error *error) {
+  UW_SCRATCH(scratch);
+  const uw_distributed *d = &amg->levels[0].matrix;
+  uw_gmres gmres = {.context = amg->context,
+                    .length = (int64_t)d->numbering.owned * d->local.block,
+                    .shape = {.restart = TRIAL_ITERATIONS, .single = true}};
+  const uw_iteration how = {.exact = {multiply_a1, amg},
+                            .preconditioner = uw_amg_cycle(amg),
+                            .tolerance = trial_tolerance,
+                            .max_iterations = TRIAL_ITERATIONS};
+  uw_system trial = {.b = r, .x = UW_NEW(&scratch, double, gmres.length)};
+  UW_TRY(uw_agree_allocated(amg->context->comm, &scratch, error));
+  UW_TRY(uw_gmres_solve(&gmres, &how, 1, &trial, error));
+  uw_gmres_free(&gmres);
+  *solves = trial.result.converged;
+  return UW_OK;
 }
 
 uw_status uw_amg_lacking_dissipation(const uw_amg *amg, double floor, double *share,
