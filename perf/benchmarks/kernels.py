@@ -58,7 +58,8 @@ def table(results: Results) -> str:
         if row["petsc"] or row["name"] == "arithmetic":
             continue
         triad = bandwidth(results.rows[f"triad on {row['cores']}"])
-        peer = results.rows.get(f"PETSc {row['name'].removesuffix(', double')} on {row['cores']}")
+        name = row["name"].removesuffix(", double").removesuffix(", single")
+        peer = results.rows.get(f"PETSc {name} on {row['cores']}")
         lines.append([row["name"], row["cores"], figure(row["bytes"] / 1e9), figure(bandwidth(row)),
                       f"{bandwidth(row) / triad:.0%}",
                       figure(nanoseconds(row)) if row["points"] else "",

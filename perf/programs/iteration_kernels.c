@@ -61,7 +61,7 @@ static uw_status run(int argc, char **argv, uw_error *error) {
   if (!(bytes >= 1e6)) return UW_FAIL(error, UW_ERROR_INPUT, "give the size in gigabytes");
   UW_SCRATCH(pool);
   uw_matrix a, a1;
-  /* In single precision A is under half of what an iteration reads. */
+  /* An iteration reads about twice the size of A in single precision. */
   const uw_lattice wide = uw_lattice_of_size(bytes / 2, sizeof(float), 2);
   const uw_lattice compact = uw_lattice_of_side(wide.side, 1);
   UW_TRY(assemble(&wide, &pool, &a, error));

@@ -3,6 +3,7 @@
  *   linear_kernels GIGABYTES     the least that each kernel must move in one call */
 #include "kernels/basis.h"
 #include "kernels/ilu.h"
+#include "kernels/packed.h"
 #include "kernels/transfer.h"
 #include "kernels/vector.h"
 #include "perf/programs/bench.h"
@@ -35,6 +36,9 @@ static uw_status time_ceilings(const uw_engine *engine, double bytes, uw_error *
   uw_measure triad = {"triad", .bytes = 24.0 * (double)n, .flops = 2.0 * (double)n};
   UW_TIME(triad.seconds, 2 * REPEATS, loops->triad(n, a, b, c));
   uw_bench_print(triad);
+  uw_measure read = {"reading alone", .bytes = triad.bytes};
+  UW_TIME(read.seconds, 2 * REPEATS, a[0] = loops->read(n, a) + loops->read(n, b) + loops->read(n, c));
+  uw_bench_print(read);
   uw_measure peak = {.name = "arithmetic"};
   UW_TIME(peak.seconds, REPEATS, peak.flops = loops->arithmetic(10000000));
   uw_bench_print(peak);
@@ -80,15 +84,27 @@ static uw_status time_product(const uw_engine *engine, const uw_sparse *a, const
   return UW_OK;
 }
 
+static uw_status time_packed_products(const uw_engine *engine, uw_sparse a, uw_error *error) {
+  UW_SCRATCH(pool);
+  uw_packed packed;
+  double ones[AREA], largest[AREA];
+  for (int k = 0; k < AREA; k++) ones[k] = 1;
+  UW_TRY(uw_packed_create(engine, &a, a.pattern.rows, ones, largest, &pool, &packed, error));
+  a.packed = &packed;
+  UW_TRY(time_product(engine, &a, "SpMV of A", 1, error));
+  return time_product(engine, &a, "SpMV of A, 3 vectors", 3, error);
+}
+
 static uw_status time_wide_products(const uw_engine *engine, double bytes, bool single,
                                     uw_error *error) {
   UW_SCRATCH(pool);
   uw_sparse a;
-  const uw_lattice lattice = uw_lattice_of_size(bytes, single ? 4 : 8, 2);
+  /* A packed block takes 88 bytes, or nearly 2.5 a value. */
+  const uw_lattice lattice = uw_lattice_of_size(single ? bytes : bytes / 1.2, single ? 4 : 2, 2);
   UW_TRY(build_matrix(&lattice, single, &pool, &a, error));
-  if (!single) return time_product(engine, &a, "SpMV of A, double", 1, error);
-  UW_TRY(time_product(engine, &a, "SpMV of A", 1, error));
-  return time_product(engine, &a, "SpMV of A, 3 vectors", 3, error);
+  if (single) return time_product(engine, &a, "SpMV of A, single", 1, error);
+  UW_TRY(time_product(engine, &a, "SpMV of A, double", 1, error));
+  return time_packed_products(engine, a, error);
 }
 
 static uw_status time_ilu(const uw_engine *engine, const uw_sparse *a, uw_error *error) {

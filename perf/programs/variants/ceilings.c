@@ -20,6 +20,13 @@ static void triad(int64_t length, double *a, const double *b, const double *c) {
   for (int64_t k = 0; k < length; k++) a[k] = b[k] + 3 * c[k];
 }
 
+static double read_all(int64_t length, const double *a) {
+  double sum = 0;
+#pragma omp parallel for simd schedule(static) simdlen(LANES) reduction(+ : sum)
+  for (int64_t k = 0; k < length; k++) sum += a[k];
+  return sum;
+}
+
 static double arithmetic(int64_t rounds) {
   double flops = 0;
 #pragma omp parallel reduction(+ : flops)
@@ -35,4 +42,4 @@ static double arithmetic(int64_t rounds) {
   return flops;
 }
 
-const uw_ceilings UW_VARIANT_NAME(uw_ceilings) = {triad, arithmetic};
+const uw_ceilings UW_VARIANT_NAME(uw_ceilings) = {triad, read_all, arithmetic};
