@@ -12,10 +12,11 @@ static int64_t longest_row(const uw_pattern *pattern, int32_t rows) {
   return longest;
 }
 
-/* Room for the rows before this one, if no block were short. Pages beyond the need stay untouched.
+/* Room for the rows before this one, if every block were whole and written twice. Pages beyond the
+ * need stay untouched.
  */
 static int64_t room_before(const uw_sparse *a, int64_t row) {
-  return (a->pattern.start[row] + row) * uw_packed_entry(a->block, a->block) + 8 * row;
+  return (2 * a->pattern.start[row] + row) * uw_packed_entry(a->block, a->block) + 8 * row;
 }
 
 uw_status uw_packed_create(const uw_engine *engine, const uw_sparse *a, int32_t rows,
@@ -24,7 +25,7 @@ uw_status uw_packed_create(const uw_engine *engine, const uw_sparse *a, int32_t 
   UW_SCRATCH(scratch);
   const int area = a->block * a->block;
   const int threads = uw_threads_for(engine, uw_sparse_bytes(a, rows, 1));
-  const int64_t row_floats = (longest_row(&a->pattern, rows) + 1) * area + 16;
+  const int64_t row_floats = (longest_row(&a->pattern, rows) + 1) * (area + 1) + 16;
   float *floats = UW_NEW(&scratch, float, threads *row_floats);
   *packed = (uw_packed){UW_NEW(pool, char, room_before(a, rows)), UW_NEW(pool, int64_t, rows), 0};
   UW_TRY(uw_pool_check(&scratch, error));

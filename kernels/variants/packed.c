@@ -4,6 +4,8 @@
 #include "kernels/variants/row.h"
 #include "kernels/variants/tables.h"
 
+#include <math.h>
+
 typedef int32_t words __attribute__((vector_size(4 * LANES)));
 typedef float floats __attribute__((vector_size(4 * LANES)));
 
@@ -11,6 +13,10 @@ typedef float floats __attribute__((vector_size(4 * LANES)));
 typedef float column_floats __attribute__((vector_size(32), aligned(4), may_alias));
 typedef int32_t column_words __attribute__((vector_size(32), aligned(1), may_alias));
 typedef int16_t column_halves __attribute__((vector_size(16), aligned(1), may_alias));
+
+/* In a thin cell the strong couplings nearly cancel, and their errors would swamp the weak ones. So a
+ * block this much larger than its row's smallest is written twice. */
+static const float twice_from = 300;
 
 INLINE int32_t word_at(const char *place) {
   int32_t word;
@@ -126,20 +132,52 @@ INLINE char *write_entry(int block, int kept, int32_t column, const float *value
   return entry + uw_packed_entry(block, kept);
 }
 
-/* Writes a row from its values in floats, and returns its end. */
+/* The greatest magnitude outside the last row and column, which may be in other units. */
+INLINE float size_of(int block, const float *values) {
+  const column_words used = (column_words){0, 1, 2, 3, 4, 5, 6, 7} < block - 1;
+  column_words most = {0};
+  for (int c = 0; c < block - 1; c++) {
+    const column_words size = *(const column_words *)(values + c * block) & INT32_MAX & used;
+    most += (size - most) & (size > most);
+  }
+  float size = 0;
+  for (int r = 0; r < block - 1; r++) size = ((column_floats)most)[r] > size ? ((column_floats)most)[r] : size;
+  return size;
+}
+
+/* Writes a block, and with `twice` its rounding errors as a second entry. */
+INLINE char *write_block(int block, int kept, int32_t column, float *values, bool twice, char *entry,
+                         column_floats *lost) {
+  if (twice) {
+    column_floats own[UW_MOST_PACKED] = {{0}};
+    entry = write_entry(block, kept, column, values, entry, own);
+    for (int c = 0; c < kept; c++) memcpy(values + c * block, &own[c], kept * sizeof(float));
+  }
+  return write_entry(block, kept, column, values, entry, lost);
+}
+
+/* Writes a row from its values in floats, which it spoils, and returns its end. `sizes` is room for
+ * a number per block. */
 INLINE char *write_row(int block, int32_t row, int32_t length, const int32_t *column, float *values,
-                       char *head) {
+                       float *sizes, char *head) {
   const int64_t area = block * block;
+  float least = INFINITY;
+  for (int32_t e = 0; e < length; e++) {
+    sizes[e] = column[e] == row ? 0 : size_of(block, values + e * area);
+    if (sizes[e] > 0 && sizes[e] < least) least = sizes[e];
+  }
+  const float large = twice_from * least;
   int32_t counts[2] = {1, 0};
-  for (int32_t e = 0; e < length; e++) counts[is_short(block, values + e * area)]++;
+  for (int32_t e = 0; e < length; e++)
+    counts[is_short(block, values + e * area)] += 1 + (sizes[e] > large);
   memcpy(head, counts, sizeof counts);
   char *whole = head + 8, *cut = whole + (int64_t)counts[0] * uw_packed_entry(block, block);
   column_floats lost[UW_MOST_PACKED] = {{0}};
   for (int32_t e = 0; e < length; e++)
     if (is_short(block, values + e * area))
-      cut = write_entry(block, block - 1, column[e], values + e * area, cut, lost);
+      cut = write_block(block, block - 1, column[e], values + e * area, sizes[e] > large, cut, lost);
     else
-      whole = write_entry(block, block, column[e], values + e * area, whole, lost);
+      whole = write_block(block, block, column[e], values + e * area, sizes[e] > large, whole, lost);
   for (int c = 0; c < block; c++) *(column_floats *)(values + c * block) = lost[c];
   write_entry(block, block, row, values, whole, lost);
   return cut;
@@ -154,7 +192,7 @@ INLINE void pack_rows(int block, const uw_packing_job *job, uw_span rows, int64_
     round_blocks(block, length, job->a->exact + start[row] * area, job->scale, job->floats, most);
     job->packed->start[row] = *place;
     *place = write_row(block, (int32_t)row, length, job->a->pattern.column + start[row],
-                       job->floats, job->packed->stream + *place) -
+                       job->floats, job->floats + (length + 1) * area, job->packed->stream + *place) -
              job->packed->stream;
   }
   memcpy(job->largest, most, area * sizeof *most);

@@ -24,7 +24,7 @@ typedef struct {
   const uw_sparse *a;
   const double *scale;
   double *largest; /* of this thread's rows */
-  float *floats;   /* room for a row, and a vector more */
+  float *floats;   /* room for a row and a block, a number per block, and a vector */
   uw_packed *packed;
 } uw_packing_job;
 

@@ -8,6 +8,8 @@ static const double coarse_widening = 1.3, coarse_overlap = 1.7;
 
 /* Most blocks of a wide A are packed without their last row and column. */
 static const double short_share = 0.65;
+/* On a wall-resolved grid about this share of them are packed twice. */
+static const double twice_share = 0.2;
 
 /* Blocks per row of ILU(fill) in RCM order, fitted to quadrilateral, triangular, hexahedral and
  * tetrahedral grids, which have about 4, 6, 6 and 14 neighbours per point. */
@@ -32,8 +34,9 @@ static double assembled_bytes(const uw_linear_options *o, uw_problem_size size) 
   if (o->precision != UW_PRECISION_MIXED || o->method != UW_METHOD_GMRES) return 4 * entries;
   if (!uw_linear_packs(o) || !uw_worth_packing(block, rows, entries))
     return (4 + 4.0 * block * block) * entries;
-  return 4 * entries + short_share * entries * uw_packed_entry(block, block - 1) +
-         ((1 - short_share) * entries + rows) * uw_packed_entry(block, block);
+  const double packed = (1 + twice_share) * entries;
+  return 4 * entries + short_share * packed * uw_packed_entry(block, block - 1) +
+         ((1 - short_share) * packed + rows) * uw_packed_entry(block, block);
 }
 
 /* Vectors per row and right-hand side, of the outer iteration. */

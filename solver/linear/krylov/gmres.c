@@ -13,7 +13,7 @@ static const double rough_reach = 1e-4, single_reach = 1e-6, double_reach = 1e-1
 
 /* A rough A is given up when the true residual is so much above the estimate, or has
  * gained under half of the digits promised. */
-static const double most_blur = 30;
+static const double most_blur = 10;
 
 /* Recycled vectors repay their new images only in a solve that must gain this much. */
 static const double long_solve = 1e-4;
