@@ -34,7 +34,7 @@ typedef struct {
   int64_t unknowns;
   uw_jacobian compact;
   bool set_up, stale;
-  int exact_steps; /* still to be taken with exact products */
+  int exact_steps, exact_run; /* still to be taken with exact products, and in the next run of them */
   double cfl, norm;
   double goal; /* for the norm, with the steps taken since it was set */
   int waited;
@@ -174,10 +174,12 @@ static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
   UW_TRY(solve_for_step(n, &linear, error));
   /* GMRES has stopped early with a poor true residual: round-off in the differences has misled it.
    * The complex step has none, but costs ten residuals. */
-  if (n->exact_steps > 0)
+  if (n->exact_steps > 0) {
     n->exact_steps--;
-  else if (linear.residual > 0.25 && linear.reason != UW_REASON_ITERATIONS)
-    n->exact_steps = EXACT_STEPS;
+  } else if (linear.residual > 0.25 && linear.reason != UW_REASON_ITERATIONS) {
+    n->exact_steps = n->exact_run;
+    n->exact_run *= 3;
+  }
   const double before = n->norm;
   step->linear_iterations = linear.iterations;
   step->fraction = take_step(n, linear.residual);
@@ -238,6 +240,7 @@ uw_status uw_newton(uw_flow *flow, uw_solver *linear, const uw_steady_options *o
               .block = flow->data.block,
               .dim = domain->dim,
               .unknowns = (int64_t)flow->data.block * domain->owned,
+              .exact_run = EXACT_STEPS,
               .stale = true,
               .cfl = options->cfl > 0 ? options->cfl : FIRST_CFL,
               .w = w};
