@@ -118,6 +118,26 @@ START_TEST(wings_of_every_cell_style_are_sound) {
 }
 END_TEST
 
+START_TEST(the_tip_stays_behind_a_swept_leading_edge) {
+  UW_SCRATCH(pool);
+  uw_section section;
+  ck_ok(uw_section_naca("0012", false, &pool, &section, &error));
+  const uw_station stations[] = {{&section, {0, 0, 0}, 1, 0}, {&section, {1.2, 2, 0}, 1, 0}};
+  uw_grid grid;
+  ck_ok(uw_generate_wing(&(uw_wing){2, stations, .points = 6000}, &grid, &error));
+  const uw_elements *faces = &grid.elements[UW_QUADRILATERAL];
+  int on_cap = 0;
+  for (int64_t k = 0; k < 4 * faces->count; k++) {
+    if (grid.markers[faces->marker[k / 4]].kind != UW_BOUNDARY_WALL) continue;
+    const uw_v3 x = point_of(&grid, faces->nodes[k]);
+    on_cap += x.y > 2.001;
+    ck_assert_double_ge(x.x, 0.6 * x.y - 1e-4);
+  }
+  ck_assert_int_gt(on_cap, 0);
+  uw_grid_free(&grid);
+}
+END_TEST
+
 START_TEST(channels_have_their_volume_and_nested_levels) {
   static const double volumes[] = {7.0 / 3, 257.5 - 0.016875, 257.5 - 0.016875};
   uw_grid coarse, fine;
@@ -141,5 +161,6 @@ void uw_add_tests(TCase *tests) {
   tcase_add_test(tests, a_junction_does_not_fold);
   tcase_add_test(tests, open_and_broken_surfaces_are_refused);
   tcase_add_loop_test(tests, wings_of_every_cell_style_are_sound, 0, 10);
+  tcase_add_test(tests, the_tip_stays_behind_a_swept_leading_edge);
   tcase_add_loop_test(tests, channels_have_their_volume_and_nested_levels, 0, 3);
 }

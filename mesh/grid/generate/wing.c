@@ -125,7 +125,11 @@ static void loft_column(const loft *l, int i) {
   }
   uw_v3 *tip = l->x + i + w->span * l->row;
   const uw_v3 middle = uw_v3_blend(tip[0], 0.5, tip[l->tip * l->row]);
-  const uw_v3 up = uw_v3_sub(tip[0], middle), out = {0, uw_v3_norm(up), 0};
+  /* The cap goes on in the direction of the span. Straight out, it would leave a crease behind a
+   * swept leading edge, whose crushed cells are slow to converge. */
+  const uw_v3 before = uw_v3_blend(tip[-l->row], 0.5, tip[(l->tip + 1) * l->row]);
+  const uw_v3 up = uw_v3_sub(tip[0], middle), along = uw_v3_sub(middle, before);
+  const uw_v3 out = uw_v3_step((uw_v3){0}, uw_v3_norm(up) / along.y, along);
   for (int j = 1; j < l->tip; j++) {
     const double angle = M_PI * j / l->tip;
     tip[j * l->row] = uw_v3_step(uw_v3_step(middle, cos(angle), up), sin(angle), out);
