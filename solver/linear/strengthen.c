@@ -100,10 +100,35 @@ static uw_status is_at_round_off(uw_solver *s, const uw_iteration *how, const uw
   return UW_OK;
 }
 
+static uw_status swap_compensation(uw_solver *s, double *other) {
+  for (int l = 0; l < s->amg.count; l++) {
+    const double own = s->amg.levels[l].compensation;
+    s->amg.levels[l].compensation = other[l];
+    other[l] = own;
+    UW_TRY(uw_amg_update_smoother(&s->amg, l, &s->error));
+  }
+  return UW_OK;
+}
+
+/* Compensation follows the fastest waves. In very thin cells it can swamp the slow ones. */
+static uw_status drop_compensation(uw_solver *s, const uw_system *stalled, const double *residual,
+                                   bool *changed) {
+  double other[UW_MAX_LEVELS] = {0};
+  if (s->amg.options.compensation == 0) return UW_OK;
+  UW_TRY(swap_compensation(s, other));
+  UW_TRY(uw_amg_solves_a1(&s->amg, residual, changed, &s->error));
+  if (!*changed) return swap_compensation(s, other);
+  s->amg.options.compensation = 0;
+  uw_gmres_operator_changed(&s->gmres);
+  uw_solver_note(s, "stalled at %.1e after %d iterations: compensation 0", stalled->result.residual,
+                 stalled->result.iterations);
+  return UW_OK;
+}
+
 /* Where the cycle solves A1 well, a stronger one would only cost more: the solve is slow because A1
  * differs from A, and GMRES tends to speed up once it has learnt how. */
-static uw_status wait_if_sound(uw_solver *s, const uw_iteration *how, const uw_system *stalled,
-                               bool *changed) {
+static uw_status try_cycle_on_a1(uw_solver *s, const uw_iteration *how, const uw_system *stalled,
+                                 bool *changed) {
   const uw_space *space = &s->gmres.spaces[0];
   if (s->window || stalled->rounding || stalled->result.reason != UW_REASON_STAGNATION)
     return UW_OK;
@@ -112,7 +137,7 @@ static uw_status wait_if_sound(uw_solver *s, const uw_iteration *how, const uw_s
   UW_TRY(uw_agree(s->context.comm, status, &s->error));
   uw_vector_sum(&s->context.engine, s->gmres.length, 1, stalled->b, -1, space->w, space->w);
   UW_TRY(uw_amg_solves_a1(&s->amg, space->w, changed, &s->error));
-  if (!*changed) return UW_OK;
+  if (!*changed) return drop_compensation(s, stalled, space->w, changed);
   s->window = PATIENT_WINDOW;
   uw_solver_note(s, "slow at %.1e after %d iterations, but the cycle solves A1 well: going on",
                  stalled->result.residual, stalled->result.iterations);
@@ -200,7 +225,7 @@ uw_status uw_solver_strengthen(uw_solver *s, const uw_iteration *how, const uw_s
     bool finished;
     UW_TRY(is_at_round_off(s, how, stalled, &finished));
     if (finished) return UW_OK;
-    UW_TRY(wait_if_sound(s, how, stalled, changed));
+    UW_TRY(try_cycle_on_a1(s, how, stalled, changed));
     if (*changed) return UW_OK;
   }
   if (how->rough) return unpack(s, stalled, changed);
