@@ -65,7 +65,7 @@ void uw_damping_set(const uw_damping *d, double cfl, const double *w, const doub
   UW_EACH_SHARE(flow) {
     for (int32_t i = share->first; i < share->end; i++) {
       const double unrest = uw_relative_change(domain->dim, w + block * i, r + block * i);
-      narrow[i] = fmax(d->learnt[MEAN_FLOW][i], UNREST * unrest / d->rate[i]);
+      narrow[i] = fmax(d->learnt[MEAN_FLOW][i], (1 - d->trust) * UNREST * unrest / d->rate[i]);
     }
   }
   widen(flow, narrow, 0.5, mean);

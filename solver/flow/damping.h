@@ -13,6 +13,7 @@
 typedef struct {
   const uw_flow *flow;
   bool cautious;       /* brakes shorten the time step in full, which is slower but surer */
+  double trust;        /* from 0 to 1: the share taken off the brakes that follow the residual */
   double *shift;       /* per unknown: the diagonal part */
   double *conductance; /* per edge */
   double *rate;        /* per point: its volume over its explicit time step */

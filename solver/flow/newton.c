@@ -22,6 +22,7 @@
 #define PERTURBATION 1e-5   /* in the differences: the largest change of any unknown */
 #define NEWTON_FLOOR 0.12   /* of JST's compact Jacobian, which meets rougher states than A1 does */
 #define NEWTON_SHEAR 0.04   /* the same for Roe's shear waves, over the free stream's speed */
+#define NEAR 1e-4           /* the relative residual of a state that is near the solution */
 #define EXACT_STEPS 3
 #define PATIENCE 10 /* steps in which a small residual must halve */
 #define MARCHING_CFL 50
@@ -34,7 +35,10 @@ typedef struct {
   int64_t unknowns;
   uw_jacobian compact;
   bool set_up, stale;
-  int exact_steps, exact_run; /* still to be taken with exact products, and in the next run of them */
+  int exact_steps,
+      exact_run;  /* still to be taken with exact products, and in the next run of them */
+  double *weight; /* per point: the norm's */
+  bool weighted;  /* whether the linear systems' equations carry it */
   double cfl, norm;
   double goal; /* for the norm, with the steps taken since it was set */
   int waited;
@@ -62,12 +66,20 @@ static void difference_along(const newton *n, const double *x, double *y) {
   EACH_UNKNOWN(n) y[k] = (y[k] - n->r[k]) * inverse;
 }
 
+static void weigh(const newton *n, const double *r, double *weighted) {
+  EACH_POINT(n) {
+    for (int64_t k = (int64_t)n->block * i; k < (int64_t)n->block * (i + 1); k++)
+      weighted[k] = n->weight[i] * r[k];
+  }
+}
+
 static int multiply(void *context, int count, const double *const *x, double *const *y) {
   const newton *n = context;
   if (n->exact_steps > 0 && uw_flow_complex_product(n->flow, count, x, y) != 0) return 1;
   for (int v = 0; v < count; v++) {
     if (n->exact_steps == 0) difference_along(n, x[v], y[v]);
     uw_damping_add(&n->damping, 1, x[v], y[v]);
+    if (n->weighted) weigh(n, y[v], y[v]);
   }
   return 0;
 }
@@ -82,7 +94,11 @@ static uw_status solve_for_step(newton *n, uw_result *result, uw_error *error) {
   }
   EACH_UNKNOWN(n) n->step[k] = 0;
   if (status == UW_OK) status = uw_solver_set_product(n->linear, multiply, n);
-  if (status == UW_OK) status = uw_solver_apply(n->linear, n->r, n->step, result);
+  if (n->weighted) weigh(n, n->r, n->unsteady);
+  uw_solver_weigh_rows(n->linear, n->weighted ? n->weight : NULL);
+  if (status == UW_OK)
+    status = uw_solver_apply(n->linear, n->weighted ? n->unsteady : n->r, n->step, result);
+  uw_solver_weigh_rows(n->linear, NULL);
   if (status != UW_ERROR_NUMERIC) return uw_solver_relay(n->linear, status, error);
   *result = (uw_result){.reason = UW_REASON_PRECONDITIONER, .residual = 1};
   return UW_OK;
@@ -141,7 +157,7 @@ static double cfl_factor(double fraction, double linear_residual, double gain) {
 /* Long steps can circle round a local minimum of the residual, as in a vortex off a wing tip. Short
  * ones follow the flow in time, which leads out of it. */
 static void escape_circling(newton *n, double relative_residual) {
-  const bool circling = n->norm > n->goal && relative_residual < 1e-4;
+  const bool circling = n->norm > n->goal && relative_residual < NEAR;
   if (circling && ++n->waited < PATIENCE) return;
   if (circling && n->cfl > 20 * MARCHING_CFL) n->cfl = MARCHING_CFL;
   n->goal = 0.5 * n->norm;
@@ -169,27 +185,37 @@ static void start_again(newton *n) {
   n->goal = n->norm = uw_flow_norm(n->flow, n->r);
 }
 
-static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
-  uw_result linear;
-  UW_TRY(solve_for_step(n, &linear, error));
-  /* GMRES has stopped early with a poor true residual: round-off in the differences has misled it.
-   * The complex step has none, but costs ten residuals. */
+/* When GMRES stops early with a poor true residual, round-off in the differences has misled it.
+ * Most comes from the largest cells, which the norm's weights quieten. The complex step has none,
+ * but costs ten residuals. */
+static void sharpen_products(newton *n, const uw_result *linear) {
+  const bool early = linear->reason != UW_REASON_ITERATIONS;
   if (n->exact_steps > 0) {
     n->exact_steps--;
-  } else if (linear.residual > 0.25 && linear.reason != UW_REASON_ITERATIONS) {
+  } else if (n->weighted && early && linear->residual > 0.25) {
     n->exact_steps = n->exact_run;
     n->exact_run *= 3;
   }
+  n->weighted |= early && linear->residual > 0.04;
+}
+
+static uw_status advance(newton *n, uw_steady_step *step, uw_error *error) {
+  uw_result linear;
+  UW_TRY(solve_for_step(n, &linear, error));
+  sharpen_products(n, &linear);
   const double before = n->norm;
   step->linear_iterations = linear.iterations;
   step->fraction = take_step(n, linear.residual);
   n->cfl =
       fmin(n->cfl * cfl_factor(step->fraction, linear.residual, before / n->norm), LARGEST_CFL);
   escape_circling(n, step->residual);
+  /* What is left late is a slow drift, as in a separation bubble, which brakes only prolong. */
+  const bool trusted = step->residual < NEAR && step->fraction == 1 && n->norm < before;
+  n->damping.trust = trusted ? 0.6 + 0.4 * n->damping.trust : 0;
   /* Near the solution the state hardly moves, and a preconditioner serves for two steps. */
-  n->stale = !n->stale || before < 10 * n->norm || step->residual > 1e-4;
+  n->stale = !n->stale || before < 10 * n->norm || step->residual > NEAR;
   step->started_again = !n->damping.cautious && n->flow->conditions.mach < 1 &&
-                        step->residual > 1e-4 && has_collapsed(n);
+                        step->residual > NEAR && has_collapsed(n);
   if (step->started_again) start_again(n);
   return UW_OK;
 }
@@ -221,7 +247,9 @@ static uw_status run(newton *n, const uw_steady_options *options, uw_steady_resu
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = UW_NEW(&pool, double, n->unknowns);
   n->damping = uw_damping_create(n->flow, &pool);
+  n->weight = UW_NEW(&pool, double, n->flow->data.domain->owned);
   UW_TRY(uw_agree_allocated(n->comm, &pool, error));
+  EACH_POINT(n) n->weight[i] = uw_norm_weight(n->flow, i);
   UW_TRY(uw_jacobian_create(n->flow, UW_JACOBIAN_COMPACT, false, &n->compact, error));
   n->compact.floor = NEWTON_FLOOR;
   n->compact.shear_floor = NEWTON_SHEAR * n->flow->conditions.mach;

@@ -11,6 +11,19 @@ static uw_status call_product(void *state, int count, const double *const *x, do
   return UW_FAIL(error, UW_ERROR_CALLBACK, "the product callback returned %d", code);
 }
 
+static uw_status unweigh_and_cycle(void *state, int count, const double *const *r, double *const *z,
+                                   uw_error *error) {
+  uw_solver *s = state;
+  const uw_operator cycle = uw_amg_cycle(&s->amg);
+  const int block = s->amg.levels[0].matrix.local.block;
+  for (int v = 0; v < count; v++) {
+#pragma omp parallel for num_threads(s->context.engine.threads) schedule(static)
+    for (int64_t i = 0; i < s->gmres.length / block; i++)
+      for (int64_t k = i * block; k < (i + 1) * block; k++) z[v][k] = r[v][k] / s->row_weight[i];
+  }
+  return cycle.apply(cycle.state, count, (const double *const *)z, z, error);
+}
+
 static uw_iteration plan_iteration(uw_solver *s) {
   const uw_operator callback = {call_product, s};
   uw_iteration how = {.exact = s->product ? callback : uw_assembled_exact(&s->a),
@@ -22,6 +35,7 @@ static uw_iteration plan_iteration(uw_solver *s) {
                       .window = s->window,
                       .monitor = s->monitor,
                       .monitor_context = s->monitor_context};
+  if (s->row_weight) how.preconditioner = (uw_operator){unweigh_and_cycle, s};
   const uw_linear_options *o = &s->amg.options;
   if (o->method == UW_METHOD_GMRES && o->corrections > 1)
     how.preconditioner = uw_defect_steps(&s->defect, how.fast, how.preconditioner, o->corrections);

@@ -84,6 +84,11 @@ void uw_solver_set_profile(uw_solver *solver, uw_profile *profile) {
   solver->context.profile = profile;
 }
 
+void uw_solver_weigh_rows(uw_solver *solver, const double *weight) {
+  solver->row_weight = weight;
+  uw_gmres_operator_changed(&solver->gmres);
+}
+
 void uw_solver_set_monitor(uw_solver *solver, uw_monitor_fn monitor, void *context) {
   if (!solver) return;
   solver->monitor = monitor;

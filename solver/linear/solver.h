@@ -22,6 +22,7 @@ struct uw_solver {
   uw_assembled a;
   uw_product_fn product;
   void *product_context;
+  const double *row_weight; /* as uw_solver_weigh_rows sets it */
   uw_monitor_fn monitor;
   void *monitor_context;
 
@@ -33,6 +34,10 @@ struct uw_solver {
 
 /* Times and counts the kernels, by AMG level, from the next set-up on. NULL stops that. */
 void uw_solver_set_profile(uw_solver *solver, uw_profile *profile);
+
+/* Tells it that each point's equations in A and b, but not in A1, carry this factor; or with NULL
+ * that none do. The array must stay in place. */
+void uw_solver_weigh_rows(uw_solver *solver, const double *weight);
 
 /* Copies the solver's message if `status` is a failure, and returns `status`:
  * UW_TRY(uw_solver_relay(solver, uw_solver_setup(solver, a1), error)). */
