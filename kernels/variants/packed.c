@@ -14,8 +14,8 @@ typedef float column_floats __attribute__((vector_size(32), aligned(4), may_alia
 typedef int32_t column_words __attribute__((vector_size(32), aligned(1), may_alias));
 typedef int16_t column_halves __attribute__((vector_size(16), aligned(1), may_alias));
 
-/* In a thin cell the strong couplings nearly cancel, and their errors would swamp the weak ones. So a
- * block this much larger than its row's smallest is written twice. */
+/* In a thin cell the strong couplings nearly cancel, and their errors would swamp the weak ones. So
+ * a block this much larger than its row's smallest is written twice. */
 static const float twice_from = 300;
 
 INLINE int32_t word_at(const char *place) {
@@ -94,8 +94,9 @@ INLINE void multiply_rows(int block, int count, uw_packed a, uw_product job, uw_
   }
 }
 
-static void multiply(const uw_sparse *a, const uw_product *product, uw_span rows){
-    FOR_PANEL(multiply_rows, a->block, product->count, *a->packed, *product, rows)}
+static void multiply(const uw_sparse *a, const uw_product *product, uw_span rows) {
+  FOR_PANEL(multiply_rows, a->block, product->count, *a->packed, *product, rows)
+}
 
 INLINE bool is_short(int block, const float *values) {
   bool empty = true;
@@ -140,14 +141,15 @@ INLINE float size_of(int block, const float *values) {
     const column_words size = *(const column_words *)(values + c * block) & INT32_MAX & used;
     most += (size - most) & (size > most);
   }
+  const column_floats sizes = (column_floats)most;
   float size = 0;
-  for (int r = 0; r < block - 1; r++) size = ((column_floats)most)[r] > size ? ((column_floats)most)[r] : size;
+  for (int r = 0; r < block - 1; r++) size = sizes[r] > size ? sizes[r] : size;
   return size;
 }
 
 /* Writes a block, and with `twice` its rounding errors as a second entry. */
-INLINE char *write_block(int block, int kept, int32_t column, float *values, bool twice, char *entry,
-                         column_floats *lost) {
+INLINE char *write_block(int block, int kept, int32_t column, float *values, bool twice,
+                         char *entry, column_floats *lost) {
   if (twice) {
     column_floats own[UW_MOST_PACKED] = {{0}};
     entry = write_entry(block, kept, column, values, entry, own);
@@ -175,9 +177,11 @@ INLINE char *write_row(int block, int32_t row, int32_t length, const int32_t *co
   column_floats lost[UW_MOST_PACKED] = {{0}};
   for (int32_t e = 0; e < length; e++)
     if (is_short(block, values + e * area))
-      cut = write_block(block, block - 1, column[e], values + e * area, sizes[e] > large, cut, lost);
+      cut =
+          write_block(block, block - 1, column[e], values + e * area, sizes[e] > large, cut, lost);
     else
-      whole = write_block(block, block, column[e], values + e * area, sizes[e] > large, whole, lost);
+      whole =
+          write_block(block, block, column[e], values + e * area, sizes[e] > large, whole, lost);
   for (int c = 0; c < block; c++) *(column_floats *)(values + c * block) = lost[c];
   write_entry(block, block, row, values, whole, lost);
   return cut;
@@ -191,9 +195,10 @@ INLINE void pack_rows(int block, const uw_packing_job *job, uw_span rows, int64_
     const int32_t length = (int32_t)(start[row + 1] - start[row]);
     round_blocks(block, length, job->a->exact + start[row] * area, job->scale, job->floats, most);
     job->packed->start[row] = *place;
-    *place = write_row(block, (int32_t)row, length, job->a->pattern.column + start[row],
-                       job->floats, job->floats + (length + 1) * area, job->packed->stream + *place) -
-             job->packed->stream;
+    *place =
+        write_row(block, (int32_t)row, length, job->a->pattern.column + start[row], job->floats,
+                  job->floats + (length + 1) * area, job->packed->stream + *place) -
+        job->packed->stream;
   }
   memcpy(job->largest, most, area * sizeof *most);
 }

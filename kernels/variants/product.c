@@ -12,8 +12,9 @@ INLINE void compact_rows(int block, int count, uw_sparse a, uw_product job, uw_s
   }
 }
 
-static void compact(const uw_sparse *a, const uw_product *product, uw_span rows){
-    FOR_PANEL(compact_rows, a->block, product->count, *a, *product, rows)}
+static void compact(const uw_sparse *a, const uw_product *product, uw_span rows) {
+  FOR_PANEL(compact_rows, a->block, product->count, *a, *product, rows)
+}
 
 /* The blocks lie row by row, so each unknown keeps a vector of terms that is summed at the end.
  * `stride` is the distance between the points of x. */
@@ -44,7 +45,8 @@ INLINE void exact_rows(int block, uw_sparse a, uw_product job, uw_span rows) {
     }
 }
 
-static void exact(const uw_sparse *a, const uw_product *product,
-                  uw_span rows){FOR_BLOCK(exact_rows, a->block, *a, *product, rows)}
+static void exact(const uw_sparse *a, const uw_product *product, uw_span rows) {
+  FOR_BLOCK(exact_rows, a->block, *a, *product, rows)
+}
 
 const struct uw_product_kernels UW_VARIANT_NAME(uw_product) = {compact, exact};

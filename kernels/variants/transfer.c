@@ -27,8 +27,9 @@ INLINE void gather_span(int block, uw_transfer t, int count, const double *fine,
 }
 
 static void gather(const uw_transfer *transfer, int count, const double *fine, double *coarse,
-                   uw_span aggregates){
-    FOR_BLOCK(gather_span, transfer->block, *transfer, count, fine, coarse, aggregates)}
+                   uw_span aggregates) {
+  FOR_BLOCK(gather_span, transfer->block, *transfer, count, fine, coarse, aggregates)
+}
 
 /* Plain loops: a point's masked store would stall the load of the next, which it overlaps. */
 INLINE void spread_span(int block, uw_transfer t, int count, double weight,

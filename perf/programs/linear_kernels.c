@@ -37,7 +37,8 @@ static uw_status time_ceilings(const uw_engine *engine, double bytes, uw_error *
   UW_TIME(triad.seconds, 2 * REPEATS, loops->triad(n, a, b, c));
   uw_bench_print(triad);
   uw_measure read = {"reading alone", .bytes = triad.bytes};
-  UW_TIME(read.seconds, 2 * REPEATS, a[0] = loops->read(n, a) + loops->read(n, b) + loops->read(n, c));
+  UW_TIME(read.seconds, 2 * REPEATS,
+          a[0] = loops->read(n, a) + loops->read(n, b) + loops->read(n, c));
   uw_bench_print(read);
   uw_measure peak = {.name = "arithmetic"};
   UW_TIME(peak.seconds, REPEATS, peak.flops = loops->arithmetic(10000000));

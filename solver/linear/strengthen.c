@@ -145,7 +145,7 @@ static uw_status try_cycle_on_a1(uw_solver *s, const uw_iteration *how, const uw
 }
 
 static uw_status unpack(uw_solver *s, const uw_system *stalled, bool *changed) {
-  uw_solver_note(s, "stalled at %.1e with A in 16 bits: it is now kept in 32",
+  uw_solver_note(s, "A in 16 bits was too rough at %.1e: it is now kept in 32",
                  stalled->result.residual);
   *changed = true;
   uw_gmres_operator_changed(&s->gmres);

@@ -24,11 +24,12 @@ PURE void store_geometry(write_mode mode, const edge_geometry *geometry,
 
 PURE void prefetch_geometry(const uw_share *share, const uw_fields *fields, int32_t at) {
   if (LANES == 1 || at + 2 * LANES >= share->edges) return;
-  EACH(l, LANES) __builtin_prefetch(fields->edge + (size_t)UW_RECORD * share->edge[at + 2 * LANES + l]);
+  const int32_t ahead = at + 2 * LANES;
+  EACH(l, LANES) __builtin_prefetch(fields->edge + (size_t)UW_RECORD * share->edge[ahead + l]);
 }
 
-PURE void prefetch_fields(const uw_scheme_data *data, const uw_share *share, const uw_fields *fields,
-                          int32_t at) {
+PURE void prefetch_fields(const uw_scheme_data *data, const uw_share *share,
+                          const uw_fields *fields, int32_t at) {
   prefetch_geometry(share, fields, at);
   prefetch_ends(share, at, fields->state, UW_RECORD);
   prefetch_ends(share, at, fields->near, data->near_stride);

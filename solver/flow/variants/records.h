@@ -139,8 +139,10 @@ PURE edge_batch edges_of(const uw_share *share, int32_t at) {
  * The loops are too long for the processor to look that far. */
 PURE void prefetch_ends(const uw_share *share, int32_t at, const double *array, int stride) {
   if (LANES == 1 || at + 2 * LANES >= share->edges) return;
-  EACH(l, LANES) for (int k = 0; k < stride; k += UW_RECORD)
-    __builtin_prefetch(array + (size_t)stride * share->to[at + 2 * LANES + l] + k);
+  EACH(l, LANES) {
+    const double *record = array + (size_t)stride * share->to[at + 2 * LANES + l];
+    for (int k = 0; k < stride; k += UW_RECORD) __builtin_prefetch(record + k);
+  }
 }
 
 /* The points of a run of patches. */
