@@ -57,8 +57,9 @@ def make_record(run: Run, folder: Path, cpu: float) -> Row:
     walls = read_walls(folder)
     record = {key: summary[key] for key in
               ("points", "ranks", "threads", "peak_memory_bytes", "flow", "functions")}
-    record.update(adjoint=summary.get("adjoint", {}), cpu_seconds=cpu, measured={
-        each.quantity: measure(each.quantity, summary, walls) for each in run.comparisons})
+    record.update(adjoint=summary.get("adjoint", {}), cpu_seconds=cpu, machine=launch.machine())
+    record["measured"] = {each.quantity: measure(each.quantity, summary, walls)
+                          for each in run.comparisons}
     if "y_plus" in walls:
         record["y_plus"] = float(np.average(walls["y_plus"], weights=walls["area"]))
     return record

@@ -26,11 +26,12 @@ set `UPWASH_DATA` to that folder. A run without its data is skipped. TMR is NASA
 Modeling Resource (github.com/TMBWG/turbmodels), which is also the source of the CFL3D and FUN3D
 values.
 
-All runs start cold, with the default solver settings unless the case says
-otherwise. A bare count of steps or iterations means that the residual fell ten orders. Seconds are
-elapsed time; CPU seconds are those of the whole command, and show whether it had its cores to
-itself. y⁺ is the mean over the walls. A difference is measured to the nearest point between the
-reference values.
+All runs start cold, with the default solver settings unless the case says otherwise. A bare count of
+steps or iterations means that the residual fell ten orders. y⁺ is the mean over the walls. A
+difference is measured to the nearest point between the reference values.
+
+Seconds are elapsed time, with other jobs on the machine; for speed see [performance](performance.md).
+CPU seconds are those of the whole command, and show whether it had its cores to itself.
 """
 
 
@@ -45,7 +46,12 @@ def count(solve: Row, key: str) -> str:
     return f"**stopped at {residual}** after {solve[key]}"
 
 
-def run_row(run: Run, record: Row) -> list[object]:
+def machine_letters(records: dict[str, Row]) -> dict[str, str]:
+    names = sorted({record["machine"] for record in records.values()})
+    return {name: chr(ord("A") + k) for k, name in enumerate(names)}
+
+
+def run_row(run: Run, record: Row, letters: dict[str, str]) -> list[object]:
     adjoints = record["adjoint"]
     return [run.name, f"{record['points']:,}",
             f"{record['y_plus']:.2f}" if record.get("y_plus") else "",
@@ -54,8 +60,8 @@ def run_row(run: Run, record: Row) -> list[object]:
             ", ".join(f"{name} {count(each, 'iterations')}" for name, each in adjoints.items())
             or "not solved",
             figure(sum(each["seconds"] for each in adjoints.values())),
-            f"{record['ranks']} × {record['threads']}", figure(record["cpu_seconds"]),
-            f"{record['peak_memory_bytes'] / 1e6:,.0f}"]
+            f"{record['ranks']} × {record['threads']} on {letters[record['machine']]}",
+            figure(record["cpu_seconds"]), f"{record['peak_memory_bytes'] / 1e6:,.0f}"]
 
 
 def comparison_rows(run: Run, record: Row) -> list[list[object]]:
@@ -86,7 +92,7 @@ def tables(runs: list[Run], records: dict[str, Row]) -> list[str]:
     if done:
         parts.append(markdown(["run", "points", "y⁺", "CL", "CD", "flow steps", "s",
                                "adjoint iterations", "s", "ranks × threads", "CPU s", "MB"],
-                              [run_row(*pair) for pair in done]))
+                              [run_row(*pair, machine_letters(records)) for pair in done]))
     compared = [row for pair in done for row in comparison_rows(*pair)]
     if compared:
         parts.append(markdown(["run", "quantity", "Upwash", "reference", "difference"], compared))
@@ -109,7 +115,7 @@ def section(case: Case, records: dict[str, Row]) -> list[str]:
     return parts + [f"Data: {case.data}"]
 
 
-def text(cases: list[Case], records: dict[str, Row], machine: str) -> str:
+def text(cases: list[Case], records: dict[str, Row]) -> str:
     overview = []
     for case in cases:
         done = [records[run.key] for run in case.runs if run.key in records]
@@ -118,6 +124,7 @@ def text(cases: list[Case], records: dict[str, Row], machine: str) -> str:
                          f"{max(good):,}" if good else ""])
     parts = [HEAD.strip(), markdown(
         ["case", "converged", "not converged", "not run", "most points converged"], overview)]
-    if machine:
-        parts.append(f"Measured on: {machine}.")
+    if records:
+        parts.append("\n".join(f"- Machine {letter}: {name}."
+                               for name, letter in machine_letters(records).items()))
     return "\n\n".join(parts + [part for case in cases for part in section(case, records)]) + "\n"

@@ -3,12 +3,21 @@
 import json
 from pathlib import Path
 
-from benchmarks.launch import ROOT, Row, note
-from benchmarks.results import Results
+from benchmarks.launch import ROOT, Failure, Row, machine, note
 
 from . import page, plots
 from .catalogue import Case, NoData
 from .execute import RECORD, converged, folder_of
+
+FORMAT = 2
+
+
+def load(path: Path) -> dict[str, Row]:
+    """Format 1 names one machine for all its records."""
+    stored = json.loads(path.read_text()) if path.exists() else {"format": FORMAT, "rows": {}}
+    if stored["format"] > FORMAT:
+        raise Failure(f"{path} has format {stored['format']}, from a later version of Upwash")
+    return {key: {"machine": stored.get("machine"), **row} for key, row in stored["rows"].items()}
 
 
 def update_picture(case: Case, records: dict[str, Row], out: Path, figures: Path) -> None:
@@ -33,15 +42,16 @@ def update_picture(case: Case, records: dict[str, Row], out: Path, figures: Path
 def update(cases: list[Case], out: Path, store: Path = ROOT / "cases" / "verification",
            docs: Path = ROOT / "docs") -> None:
     """Runs without results in `out` keep the records that they have."""
-    results = Results(store, "records")
+    records = load(store / "records.json")
     (docs / "figures").mkdir(parents=True, exist_ok=True)
     for case in cases:
         for run in case.runs:
             path = folder_of(run, out) / RECORD
             if path.exists():
-                results.add(run.key, json.loads(path.read_text()))
-        update_picture(case, results.rows, out, docs / "figures")
-    if results.checked:
-        results.add(*next(iter(results.rows.items())))  # stores the pictures' names
-    (docs / "verification.md").write_text(page.text(cases, results.rows, results.machine), "utf-8")
+                record = json.loads(path.read_text())
+                records[run.key] = {**record, "machine": record.get("machine") or machine()}
+        update_picture(case, records, out, docs / "figures")
+    stored = {"format": FORMAT, "rows": records}
+    (store / "records.json").write_text(json.dumps(stored, indent=1) + "\n")
+    (docs / "verification.md").write_text(page.text(cases, records), "utf-8")
     note(f"Wrote {docs / 'verification.md'}")

@@ -88,6 +88,14 @@ class Verification(InFolder):
         record.update(cases, self.folder / "empty", self.folder, self.folder)
         self.assertEqual((self.folder / "verification.md").read_text(), page)
 
+        del result["machine"]
+        (self.folder / "records.json").write_text(json.dumps(
+            {"format": 1, "machine": "~another one", "rows": {public.key: result}}))
+        record.update(cases, self.folder, self.folder, self.folder)
+        page = (self.folder / "verification.md").read_text()
+        self.assertIn("- Machine B: ~another one.", page)
+        self.assertRegex(page, r"\| own-35x25 .* 1 × 1 on A .*\n\| 35x25 .* 1 × 1 on B ")
+
 
 if __name__ == "__main__":
     unittest.main()
