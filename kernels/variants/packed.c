@@ -114,8 +114,9 @@ INLINE char *write_entry(int block, int kept, int32_t column, const float *value
     const column_words size = *(const column_words *)(values + c * block) & INT32_MAX & used;
     most += (size - most) & (size > most);
   }
-  /* The scale is rounded up. Rows under 1e-33 are dropped, for its inverse to be a float. */
-  const column_words present = (column_floats)most > 1e-33F;
+  /* The scale is rounded up. Rows under 1e-33 are dropped, for its inverse to be a float, and so
+   * are rows that are not finite, which have no nearest integers. */
+  const column_words present = ((column_floats)most > 1e-33F) & ((column_floats)most < INFINITY);
   const column_words upper = (((column_words)((column_floats)most / 32766) >> 16) + 1) & present;
   const column_floats scale = (column_floats)(upper << 16);
   const column_floats inverse = (column_floats)((column_words)(1 / scale) & present);
@@ -123,7 +124,8 @@ INLINE char *write_entry(int block, int kept, int32_t column, const float *value
   memcpy(entry, &column, sizeof column);
   memcpy(entry + 4, &scales, 2 * (size_t)block);
   for (int c = 0; c < kept; c++) {
-    const column_floats value = (column_floats)(*(const column_words *)(values + c * block) & used);
+    const column_floats value =
+        (column_floats)(*(const column_words *)(values + c * block) & present);
     const column_words nearest =
         __builtin_convertvector(value * inverse + 32768.5F, column_words) - 32768;
     const column_halves integers = __builtin_convertvector(nearest, column_halves);
