@@ -14,6 +14,21 @@ if(UPWASH_SANITIZE MATCHES "address" AND UPWASH_SANITIZE MATCHES "undefined")
                        -fno-sanitize-address-use-after-scope -g0)
 endif()
 add_compile_definitions(UW_QUICK_BUILD)
+
+# The variants share their source, and instrumenting them is half of the build. So only the one that
+# this processor chooses is watched. ThreadSanitizer sees no vectors wider than the portable ones.
+if(UPWASH_SANITIZE MATCHES "thread")
+  set(UW_UNWATCHED_VARIANTS "^avx")
+elseif(NOT UPWASH_SANITIZE MATCHES "fuzzer")
+  include(CheckCSourceRuns)
+  check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"avx2\"); }" UW_RUNS_AVX2)
+  check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"avx512bw\"); }" UW_RUNS_AVX512)
+  if(UW_RUNS_AVX512)
+    set(UW_UNWATCHED_VARIANTS "^(portable|avx2)")
+  elseif(UW_RUNS_AVX2)
+    set(UW_UNWATCHED_VARIANTS "^(portable|avx512)")
+  endif()
+endif()
 add_link_options(-fsanitize=${UPWASH_SANITIZE})
 
 add_library(uw_sanitizer_settings OBJECT ${PROJECT_SOURCE_DIR}/tests/support/sanitizers.c)

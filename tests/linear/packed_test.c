@@ -7,7 +7,7 @@
 
 #define WORLD MPI_COMM_WORLD
 
-enum { BLOCK = 6, AREA = BLOCK * BLOCK, SIDE = 60, EXTRA = 4 };
+enum { BLOCK = 5, AREA = BLOCK * BLOCK, SIDE = 70, EXTRA = 4 };
 
 /* Adds weak couplings to four more points. */
 static model widened(const model *m, uw_pool *pool) {

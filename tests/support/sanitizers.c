@@ -26,9 +26,11 @@ const char *__lsan_default_options(void) {
   return "print_suppressions=0";
 }
 
+/* Besides MPI's: Scotch 7.0 loses 208 bytes each time it parses its default parallel strategy. */
 const char *__lsan_default_suppressions(void) {
   return "leak:libmpi\nleak:libopen-pal\nleak:libopen-rte\nleak:libpmix\nleak:libevent\n"
-         "leak:/mca_\nleak:libmca_\nleak:libucs\nleak:libucp\nleak:vasprintf\n";
+         "leak:/mca_\nleak:libmca_\nleak:libucs\nleak:libucp\nleak:vasprintf\n"
+         "leak:scotchyyparse\n";
 }
 
 /* What MPI allocates as it starts is its own business. */
