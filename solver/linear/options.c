@@ -57,6 +57,7 @@ static const option table[] = {
   WORD(factors, "half", "single", "half|single", "16 or 32 bits for the values that a cycle reads"),
   WORD(adapt, "on", NULL, "off|on", "whether the solver may strengthen itself"),
   WORD(kernels, "auto", NULL, "auto|portable|avx2|avx512", "the instruction set"),
+  WORD(pack, "auto", NULL, "auto|off|on", "16 bits for a large assembled A; auto means with AVX-512"),
 };
 // clang-format on
 
@@ -64,6 +65,16 @@ enum { OPTIONS = sizeof table / sizeof *table, LONGEST_VALUE = 63 };
 
 const uw_option_info *uw_option_at(int index) {
   return index >= 0 && index < OPTIONS ? &table[index].info : NULL;
+}
+
+/* With narrower vectors than AVX-512's, unpacking can cost more time than the bytes that it saves.
+ */
+bool uw_linear_packs(const uw_linear_options *options) {
+  if (options->factors != UW_FACTORS_HALF || !options->adapt) return false;
+  if (options->pack != UW_PACK_AUTO) return options->pack == UW_PACK_ON;
+  uw_isa isa;
+  return uw_isa_choose(uw_linear_kernels(options), &isa, &(uw_error){0}) == UW_OK &&
+         isa == UW_ISA_AVX512;
 }
 
 const char *uw_linear_kernels(const uw_linear_options *options) {

@@ -14,12 +14,13 @@ enum { UW_CYCLE_V, UW_CYCLE_W };
 enum { UW_ORDERING_RCM, UW_ORDERING_NATURAL };
 enum { UW_FACTORS_HALF, UW_FACTORS_SINGLE };
 enum { UW_PRECISION_MIXED, UW_PRECISION_DOUBLE };
+enum { UW_PACK_AUTO, UW_PACK_OFF, UW_PACK_ON };
 
 typedef struct {
   int preset, max_iterations, method, restart, deflation, together, corrections;
   int cycle, pre_sweeps, post_sweeps, levels, aggregate, coarsest, gather;
   int smoother, fill, coarse_fill, ordering, overlap;
-  int precision, factors, adapt, kernels;
+  int precision, factors, adapt, kernels, pack;
   double tolerance, threshold, coarse_weight, compensation, dissipation;
   uint64_t given; /* a bit for each key that the user has set, which a preset leaves alone */
 } uw_linear_options;
@@ -33,9 +34,7 @@ uw_status uw_linear_set(uw_linear_options *options, const char *key, const char 
 /* The value of `kernels`, as uw_isa_choose takes it. */
 const char *uw_linear_kernels(const uw_linear_options *options);
 
-/* Whether an assembled A may be packed: only a solver that can return to floats does so. */
-static inline bool uw_linear_packs(const uw_linear_options *options) {
-  return options->factors == UW_FACTORS_HALF && options->adapt;
-}
+/* Whether this rank would pack an assembled A. Only a solver that can return to floats does so. */
+bool uw_linear_packs(const uw_linear_options *options);
 
 #endif

@@ -57,14 +57,18 @@ static outcome solve_in_units(const char *options, double decades, bool by_point
 }
 
 START_TEST(packing_costs_few_iterations_in_any_units) {
-  const outcome floats = solve_in_units("adapt=off", 4 * _i, false);
-  const outcome packed = solve_in_units("", 4 * _i, false);
+  const outcome floats = solve_in_units("pack=off", 4 * _i, false);
+  const outcome packed = solve_in_units("pack=on", 4 * _i, false);
   ck_assert(!floats.packed && packed.packed && !packed.noted);
   ck_assert_int_le(packed.iterations, floats.iterations + 4);
 }
 
+START_TEST(narrow_kernels_keep_to_floats) {
+  ck_assert(!solve_in_units("kernels=portable tolerance=0.5", 0, false).packed);
+}
+
 START_TEST(unknowns_that_16_bits_cannot_hold_get_32) {
-  const outcome found = solve_in_units("", 2.5, true);
+  const outcome found = solve_in_units("pack=on", 2.5, true);
   ck_assert(!found.packed && found.noted);
 }
 
@@ -72,7 +76,7 @@ START_TEST(a_value_that_is_not_finite_is_named) {
   UW_SCRATCH(pool);
   const model a1 = model_create(WORLD, SIDE, BLOCK, 0.2, false, &pool), a = widened(&a1, &pool);
   if (a.first == 0) a.values[3] = NAN;
-  uw_solver *solver = solver_with(WORLD, "");
+  uw_solver *solver = solver_with(WORLD, "pack=on");
   ck_solver(solver, uw_solver_setup(solver, &a1.matrix));
   ck_assert_int_eq(uw_solver_set_matrix(solver, &a.matrix), UW_ERROR_INPUT);
   ck_assert_ptr_nonnull(strstr(uw_solver_error(solver), "nan in block row 0"));
@@ -81,6 +85,7 @@ START_TEST(a_value_that_is_not_finite_is_named) {
 
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, packing_costs_few_iterations_in_any_units, 0, 2);
+  tcase_add_test(tests, narrow_kernels_keep_to_floats);
   tcase_add_test(tests, unknowns_that_16_bits_cannot_hold_get_32);
   tcase_add_test(tests, a_value_that_is_not_finite_is_named);
 }
