@@ -26,12 +26,13 @@ set `UPWASH_DATA` to that folder. A run without its data is skipped. TMR is NASA
 Modeling Resource (github.com/TMBWG/turbmodels), which is also the source of the CFL3D and FUN3D
 values.
 
-All runs start cold, with the default solver settings unless the case says otherwise. A bare count of
-steps or iterations means that the residual fell ten orders. y⁺ is the mean over the walls. A
+All runs start cold, with the default solver settings unless the case says otherwise. A bare count
+of steps or iterations means that the residual fell ten orders. y⁺ is the mean over the walls. A
 difference is measured to the nearest point between the reference values.
 
-Seconds are elapsed time, with other jobs on the machine; for speed see [performance](performance.md).
-CPU seconds are those of the whole command, and show whether it had its cores to itself.
+Seconds are elapsed time, with other jobs on the machine; for speed see
+[performance](performance.md). CPU seconds are those of the whole command, and show whether it had
+its cores to itself.
 """
 
 
