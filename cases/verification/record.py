@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from benchmarks.launch import ROOT, Failure, Row, machine, note
+from benchmarks.results import save_json
 
 from . import page, plots
 from .catalogue import Case, NoData
@@ -51,7 +52,6 @@ def update(cases: list[Case], out: Path, store: Path = ROOT / "cases" / "verific
                 record = json.loads(path.read_text())
                 records[run.key] = {**record, "machine": record.get("machine") or machine()}
         update_picture(case, records, out, docs / "figures")
-    stored = {"format": FORMAT, "rows": records}
-    (store / "records.json").write_text(json.dumps(stored, indent=1) + "\n")
+    save_json(store / "records.json", {"format": FORMAT, "rows": records})
     (docs / "verification.md").write_text(page.text(cases, records), "utf-8")
     note(f"Wrote {docs / 'verification.md'}")

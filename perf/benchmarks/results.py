@@ -13,6 +13,13 @@ from .launch import Row
 FORMAT = 1
 
 
+def save_json(path: Path, content: Row) -> None:
+    """An interruption leaves the old file whole."""
+    partial = path.with_suffix(".partial")
+    partial.write_text(json.dumps(content, indent=1) + "\n")
+    partial.replace(path)
+
+
 class Results:
     """The rows of one benchmark by key. A new run replaces only the rows that it measures."""
 
@@ -32,10 +39,7 @@ class Results:
             self.machine = here
         self.rows[key] = row
         self.folder.mkdir(parents=True, exist_ok=True)
-        record = {"format": FORMAT, "machine": self.machine, "rows": self.rows}
-        partial = self.path.with_suffix(".partial")
-        partial.write_text(json.dumps(record, indent=1) + "\n")
-        partial.replace(self.path)
+        save_json(self.path, {"format": FORMAT, "machine": self.machine, "rows": self.rows})
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
