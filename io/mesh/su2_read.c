@@ -100,14 +100,24 @@ static uw_status read_points(reader *r) {
   return UW_OK;
 }
 
+/* A percent sign begins a remark only after a blank and outside quotes. */
+static const char *name_before_remark(char *text) {
+  text += strspn(text, " \t");
+  char *closing = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+  for (char *sign = closing ? closing : text; (sign = strchr(sign, '%')); sign++)
+    if (sign[-1] == ' ' || sign[-1] == '\t') {
+      *sign = 0;
+      break;
+    }
+  return uw_unquote(text);
+}
+
 static uw_status read_markers(reader *r) {
   uw_input *in = r->in;
   UW_TRY(read_count(in, 20, "markers", &r->markers));
   for (int64_t m = 0; m < r->markers; m++) {
     UW_TRY(need_key(in, "MARKER_TAG"));
-    char *remark = strstr(in->cursor, " %");
-    if (remark) *remark = 0;
-    const char *name = uw_unquote(in->cursor);
+    const char *name = name_before_remark(in->cursor);
     if (strcasecmp(name, "SEND_RECEIVE") == 0) return refuse_halo(in);
     uw_boundary kind = UW_BOUNDARY_UNSET;
     for (int k = 0; k < r->stated.marker_count; k++)

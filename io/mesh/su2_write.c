@@ -2,6 +2,8 @@
 #include "io/file/share.h"
 #include "io/mesh/mesh.h"
 
+#include <string.h>
+
 /* Collective. Starts a section with "KEY= <the sum of count>". */
 static void write_count(MPI_Comm comm, uw_output *out, const char *key, int64_t count) {
   MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, comm);
@@ -34,6 +36,12 @@ static void write_elements(MPI_Comm comm, uw_output *out, const uw_grid *grid, i
   uw_output_section(out);
 }
 
+/* Quotes only a name of which a part would read as a remark: other programs expect none. */
+static void write_tag(uw_output *out, const char *name) {
+  const bool quoted = *name == '%' || strstr(name, " %") || strstr(name, "\t%");
+  uw_output_print(out, quoted ? "MARKER_TAG= \"%s\"\n" : "MARKER_TAG= %s\n", name);
+}
+
 uw_status uw_su2_write(MPI_Comm comm, const char *path, const uw_grid *slice, uw_error *error) {
   uw_output *out;
   UW_TRY(uw_output_open(comm, path, &out, error));
@@ -55,7 +63,7 @@ uw_status uw_su2_write(MPI_Comm comm, const char *path, const uw_grid *slice, uw
 
   if (first) uw_output_print(out, "NMARK= %d\n", slice->marker_count);
   for (int m = 0; m < slice->marker_count; m++) {
-    if (first) uw_output_print(out, "MARKER_TAG= %s\n", slice->markers[m].name);
+    if (first) write_tag(out, slice->markers[m].name);
     write_elements(comm, out, slice, m);
   }
   return uw_output_close(out, error);

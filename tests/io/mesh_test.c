@@ -123,10 +123,29 @@ START_TEST(su2_files_keep_every_bit) {
 }
 END_TEST
 
+START_TEST(su2_names_are_told_from_remarks) {
+  static const char *const tags[][2] = {{"probe\t% unused", "probe"},
+                                        {"span50%", "span50%"},
+                                        {"flap # 2", "flap # 2"},
+                                        {"\"span 50 %\" % unused", "span 50 %"}};
+  char markers[128];
+  snprintf(markers, sizeof markers, "floor:2:wall far field:4:unset %s:1:unset ", tags[_i][1]);
+  const char *path = save_edited("named.su2", UW_SAMPLES "mixed.su2", "probe", tags[_i][0]);
+  check_mesh(path, 2, 6, 3, 2, markers);
+  uw_grid slice;
+  ck_ok(uw_mesh_read(WORLD, path, &slice, &error));
+  path = uw_test_path("again.su2");
+  ck_ok(uw_su2_write(WORLD, path, &slice, &error));
+  uw_grid_free(&slice);
+  check_mesh(path, 2, 6, 3, 2, markers);
+}
+END_TEST
+
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, samples_read_plain_and_gzipped_but_not_cut, 0,
                       sizeof samples / sizeof *samples);
   tcase_add_test(tests, faults_in_files_are_named);
   tcase_add_test(tests, a_plane_grid_takes_a_thick_grids_map);
   tcase_add_loop_test(tests, su2_files_keep_every_bit, 2, 4);
+  tcase_add_loop_test(tests, su2_names_are_told_from_remarks, 0, 4);
 }
