@@ -79,5 +79,6 @@ def upwash(arguments: Sequence[object], ranks: int = 1, threads: int = 1,
 
 
 def machine() -> str:
-    """The processor, in a line."""
-    return output([UPWASH, "topology"]).splitlines()[0]
+    """The processor and its kernels, in a line. Virtual machines give many models one name."""
+    text = output([UPWASH, "topology"])
+    return f"{text.splitlines()[0]}; {text.partition('Kernels: ')[2].split()[0]} kernels"

@@ -34,7 +34,8 @@ class Results:
         """Saves at once, so that an interrupted run keeps what it has measured."""
         if not self.checked:
             here, self.checked = launch.machine(), True
-            if self.rows and here != self.machine:
+            # Stored results need not name their kernels.
+            if self.rows and self.machine not in (here, here.rpartition(";")[0]):
                 raise launch.Failure(f"{self.path} is from another machine: choose another --out")
             self.machine = here
         self.rows[key] = row

@@ -9,6 +9,7 @@ import unittest
 from pathlib import Path
 
 from benchmarks import launch, likwid
+from benchmarks.results import Results, save_json
 
 CASE = "airfoil:1500"
 HAVE_PETSC = (launch.BUILD / "perf" / "petsc_solve").exists()
@@ -76,6 +77,18 @@ class Benchmarks(unittest.TestCase):
         script = (self.out / "scaling/airfoil-1500-5x8/job.sh").read_text()
         for line in ("#SBATCH --nodes=3\n", "#SBATCH --time=5\n", "upwash run", "--threads 8"):
             self.assertIn(line, script)
+
+    def test_results_of_other_kernels_are_not_mixed_in(self):
+        def add_to_results_of(machine):
+            save_json(self.out / "mixed.json", {"format": 1, "machine": machine, "rows": {"a": {}}})
+            Results(self.out, "mixed").add("b", {})
+            return list(Results(self.out, "mixed").rows)
+
+        processor, kernels = launch.machine().rsplit("; ", 1)
+        self.assertEqual(add_to_results_of(f"{processor}; {kernels}"), ["a", "b"])
+        self.assertEqual(add_to_results_of(processor), ["a", "b"])
+        with self.assertRaisesRegex(launch.Failure, "another machine"):
+            add_to_results_of(f"{processor}; other kernels")
 
     def test_likwid_counters_are_summed_by_region(self):
         report = ("TABLE,Region spmv_L0,Group 1 Raw,MEM,9\nMemory bandwidth [MBytes/s],1,1\n"
