@@ -78,6 +78,14 @@ class Cases(CaseTest):
             case.set("flow.alpha", 8)
             self.assertRaisesRegex(upwash.NotConverged, "equation at", case.function, "drag")
 
+    def test_the_tangent_gives_the_gradient_without_an_adjoint(self):
+        with upwash.Case(self.case) as case:
+            self.assertTrue(case.solve_flow().converged and case.solve_tangent().converged)
+            direct = case.gradient("lift", "alpha")
+            self.assertFalse(case.summary().get("adjoint"))
+            case.solve_adjoint()
+            np.testing.assert_allclose(direct, case.gradient("lift", "alpha"), rtol=1e-7)
+
     def test_the_design_loop_cuts_drag_and_keeps_its_constraints(self):
         with upwash.Case(self.case, {"shape.ffd": "4 x 2"}) as case:
             best, history = upwash.optimize(
