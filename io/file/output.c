@@ -2,13 +2,17 @@
 
 #include "kernels/pool.h"
 
+#include <ctype.h>
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -158,12 +162,38 @@ void uw_output_print(uw_output *out, const char *format, ...) {
   uselocale(callers);
 }
 
+/* Whether `name` is TARGET.PID.part, for a process that is gone. */
+static bool is_leftover(const char *name, const char *target) {
+  const size_t length = strlen(target);
+  if (strncmp(name, target, length) != 0 || name[length] != '.' ||
+      !isdigit((unsigned char)name[length + 1]))
+    return false;
+  char *end;
+  const long writer = strtol(name + length + 1, &end, 10);
+  return strcmp(end, ".part") == 0 && writer <= INT_MAX && kill((pid_t)writer, 0) != 0 &&
+         errno == ESRCH;
+}
+
+/* A killed writer leaves its temporary file, whose room the next one may need. */
+static void remove_leftovers(const char *path) {
+  char copy[PATH_MAX];
+  snprintf(copy, sizeof copy, "%s", path);
+  DIR *folder = opendir(dirname(copy));
+  if (!folder) return;
+  const char *slash = strrchr(path, '/');
+  for (const struct dirent *entry; (entry = readdir(folder));)
+    if (is_leftover(entry->d_name, slash ? slash + 1 : path))
+      unlinkat(dirfd(folder), entry->d_name, 0);
+  closedir(folder);
+}
+
 static void create_temporary(uw_output *out) {
   struct stat info;
   if (stat(out->path, &info) == 0 && !S_ISREG(info.st_mode)) {
     fail(out, UW_ERROR_WRITE, "it exists and is not a regular file");
     return;
   }
+  remove_leftovers(out->path);
   snprintf(out->temporary, sizeof out->temporary, "%s.%ld.part", out->path, (long)getpid());
   out->descriptor =
       open(out->temporary, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);

@@ -1,7 +1,8 @@
 /* The one way out for every writer: a file that appears whole or not at all.
  *
  * Data go to a temporary file beside the target, which closing syncs and renames, so a kill or a
- * full disk leaves the old file as it was. A failure is remembered until closing reports it.
+ * full disk leaves the old file as it was. The next writer of that target removes what a killed one
+ * left. A failure is remembered until closing reports it.
  * A name that ends in .gz is written gzipped. Numbers print alike in every locale. */
 #ifndef UW_IO_OUTPUT_H
 #define UW_IO_OUTPUT_H

@@ -6,11 +6,9 @@
 #include "mesh/grid/transfer.h"
 #include "solver/case/state.h"
 
-#include <glob.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -90,16 +88,6 @@ static uw_status gather_fields(uw_case *c, const double *w, unsigned adjoints, u
   return uw_domain_to_slice(d, width, fields, slice->points, slice->values, &c->error);
 }
 
-/* A killed run leaves the temporary file that it was writing. */
-static void remove_leftovers(const char *path) {
-  char pattern[PATH_MAX + 32];
-  snprintf(pattern, sizeof pattern, "%s.[0-9]*.part", path);
-  glob_t found;
-  if (strpbrk(path, "*?[\\") || glob(pattern, 0, NULL, &found) != 0) return;
-  for (size_t k = 0; k < found.gl_pathc; k++) unlink(found.gl_pathv[k]);
-  globfree(&found);
-}
-
 uw_status uw_case_save(uw_case *c, const char *folder, const double *w, bool finished) {
   const uw_solution *s = &c->solution;
   /* Neither a wreck nor an untouched start may replace a good file. */
@@ -116,7 +104,6 @@ uw_status uw_case_save(uw_case *c, const char *folder, const double *w, bool fin
   snprintf(path, sizeof path, "%s/%s", folder, file_name);
   uw_status status = UW_OK;
   if (c->rank == 0) {
-    remove_leftovers(path);
     slice.notes = uw_json_text(&pool, notes_json(c, finished, adjoints));
     if (!slice.notes) status = UW_FAIL(&c->error, UW_ERROR_MEMORY, "out of memory for %s", path);
   }

@@ -65,7 +65,22 @@ START_TEST(a_failed_write_leaves_the_old_file) {
 }
 END_TEST
 
+START_TEST(only_what_a_dead_writer_left_is_removed) {
+  /* Process 1 is always there, and no system counts to two thousand million. */
+  static const char *const others[] = {"[x].1.part", "[x].2000000000.parts", "[x].copy.part",
+                                       "[x]y.2000000000.part"};
+  for (int k = 0; k < 4; k++) save_text(others[k], "other");
+  save_text("[x].2000000000.part", "left");
+  uw_output *out;
+  ck_ok(uw_output_open(WORLD, uw_test_path("[x]"), &out, &error));
+  ck_ok(uw_output_close(out, &error));
+  ck_assert_int_eq(count_files("?x?.2000000000.part"), 0);
+  ck_assert_int_eq(count_files("?x?*.part*"), 4);
+}
+END_TEST
+
 void uw_add_tests(TCase *tests) {
   tcase_add_loop_test(tests, sections_stand_in_rank_order, 0, 2);
   tcase_add_test(tests, a_failed_write_leaves_the_old_file);
+  tcase_add_test(tests, only_what_a_dead_writer_left_is_removed);
 }
